@@ -1,0 +1,1 @@
+"""Levelled decision diagrams: building, reducing and traversing them, with no SymPy. Internal."""

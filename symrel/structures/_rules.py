@@ -1,0 +1,130 @@
+"""Rules: the Boolean functions from which systems are assembled.
+
+A rule knows two things about itself: its decision diagram, and its value on many states at once.
+The second needs no diagram, so a system too large to compile can still be simulated.
+"""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Hashable
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+from symrel.diagram._build import DOWN, UP, build
+from symrel.diagram._diagram import Diagram
+
+if TYPE_CHECKING:
+    import numpy as np
+    from numpy.typing import NDArray
+
+    States = NDArray[np.bool_]
+
+__all__ = ["AtLeast", "Dual", "Not", "Rule", "Windows"]
+
+
+class Rule(ABC):
+    """A Boolean function of inputs ``0 .. n-1``."""
+
+    @abstractmethod
+    def diagram(self) -> Diagram:
+        """Return the decision diagram, in an order of the rule's own choosing."""
+
+    @abstractmethod
+    def evaluate(self, inputs: States) -> States:
+        """Return the value for each column of an array with one row per input."""
+
+    def dual(self) -> Rule:
+        """Return the rule ``not f(not x)``."""
+        return Dual(self)
+
+
+@dataclass(frozen=True)
+class Dual(Rule):
+    """The dual of another rule."""
+
+    rule: Rule
+
+    def diagram(self) -> Diagram:
+        return self.rule.diagram().dual()
+
+    def evaluate(self, inputs: States) -> States:
+        return ~self.rule.evaluate(~inputs)
+
+    def dual(self) -> Rule:
+        return self.rule
+
+
+@dataclass(frozen=True)
+class Not(Rule):
+    """The negation of one input."""
+
+    def diagram(self) -> Diagram:
+        return build([0], None, lambda _state, _level, up: DOWN if up else UP)
+
+    def evaluate(self, inputs: States) -> States:
+        return ~inputs[0]
+
+    def dual(self) -> Rule:
+        return self
+
+
+@dataclass(frozen=True)
+class AtLeast(Rule):
+    """True when at least k of n inputs are: always if k is 0, and never if k exceeds n."""
+
+    k: int
+    n: int
+
+    def _state(self, needed: int, unread: int) -> Hashable:
+        return UP if needed <= 0 else DOWN if needed > unread else needed
+
+    def step(self, needed: int, level: int, up: bool) -> Hashable:
+        """The state is the number of true inputs still needed."""
+        return self._state(needed - up, self.n - level - 1)
+
+    def diagram(self) -> Diagram:
+        return build(range(self.n), self._state(self.k, self.n), self.step)
+
+    def evaluate(self, inputs: States) -> States:
+        return inputs.sum(axis=0) >= self.k
+
+    def dual(self) -> Rule:
+        return AtLeast(self.n - self.k + 1, self.n)
+
+
+@dataclass(frozen=True)
+class Windows(Rule):
+    """True unless some m adjacent inputs, of n in a line, hold k failures.
+
+    Every window needs ``m - k + 1`` working inputs. Picture that many timers: a working input
+    resets the most urgent one to m steps, and the line fails when a timer runs out. The state
+    has bit j set for a timer with j steps to spare. A timer that outlasts the line is dropped.
+    With n infinite, this is the machine of the whole family.
+    """
+
+    k: int
+    m: int
+    n: float
+
+    @property
+    def start(self) -> int:
+        """The state before any input: as if the line were preceded by working ones."""
+        return (1 << self.m) - (1 << (self.k - 1))
+
+    def step(self, timers: int, level: int, up: bool) -> Hashable:
+        """Return the state after one more input."""
+        if not up:
+            return DOWN if timers & 1 else timers >> 1
+        others = (timers & (timers - 1)) >> 1
+        return others | 1 << (self.m - 1) if level + self.m < self.n else others or UP
+
+    def diagram(self) -> Diagram:
+        return build(range(int(self.n)), self.start, self.step)
+
+    def evaluate(self, inputs: States) -> States:
+        import numpy as np
+
+        failures = np.zeros((len(inputs) + 1, inputs.shape[1]), dtype=np.int32)
+        np.cumsum(~inputs, axis=0, out=failures[1:])
+        return (failures[self.m :] - failures[: -self.m] < self.k).all(axis=0)

@@ -1,0 +1,353 @@
+"""The system: an immutable monotone structure, and the questions that it answers."""
+
+from __future__ import annotations
+
+import math
+from collections import Counter
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import sympy
+
+from symrel._errors import ModelError, brief
+from symrel._exact import probability, rational
+from symrel._labels import Label, per_component, position
+from symrel._printer import Displayed, latex_text
+from symrel.diagram._counting import counts_by_size, counts_by_type
+from symrel.diagram._diagram import TRUE, Diagram
+from symrel.diagram._native import decreasing_variable, equivalent
+from symrel.structures._compile import compile_gate
+from symrel.structures._gates import Gate, all_of, any_of
+from symrel.structures._reliability import reliability
+from symrel.structures._rules import Not
+from symrel.structures._sets import MinimalSets
+from symrel.structures._signatures import binomials, from_counts, padded_order
+
+if TYPE_CHECKING:
+    import networkx as nx
+
+    from symrel.structures._rules import States
+
+__all__ = ["Pattern", "System", "as_label", "as_system", "monotone_system"]
+
+
+class Pattern(NamedTuple):
+    """What makes a system "k within m", with its components in line order. Out of n, if m is n."""
+
+    k: int
+    m: int
+    kind: str
+    circular: bool = False
+
+    def name(self, n: int) -> str:
+        """Return the name that the literature gives the system of n components."""
+        if self.m == n:
+            return f"{self.k}-out-of-{n}:{self.kind}"
+        within = "" if self.k == self.m else f"-within-{self.m}"
+        return f"{'circular ' * self.circular}consecutive {self.k}{within}-out-of-{n}:{self.kind}"
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class System(Displayed):
+    """A monotone system. Make one with `series`, `consecutive`, `from_graph` and their kin.
+
+    Two systems are equal when they have the same components and work in the same states.
+    ``a & b`` puts two systems in series and ``a | b`` in parallel; a shared label is a shared
+    component.
+
+    Examples
+    --------
+    >>> (sr.series([1, 2]) | sr.series([1, 3])) == sr.series([1, sr.parallel([2, 3])])
+    True
+    """
+
+    _gate: Gate
+    _name: str = "system"
+    _pattern: Pattern | None = None
+    _dual_of: System | None = None
+
+    @cached_property
+    def components(self) -> tuple[Label, ...]:
+        """The labels of the components, in the order that sequences of values follow."""
+        return self._gate.components()
+
+    @cached_property
+    def _positions(self) -> dict[Label, int]:
+        return {label: i for i, label in enumerate(self.components)}
+
+    @cached_property
+    def _diagram(self) -> Diagram:
+        """The structure function, in which variable i says that ``components[i]`` works."""
+        return (
+            compile_gate(self._gate, self._positions)
+            if self._dual_of is None
+            else self._dual_of._diagram.dual()
+        )
+
+    @cached_property
+    def _counts(self) -> tuple[int, ...]:
+        """The number of working states in which 0, 1, .., n components work."""
+        return counts_by_size(self._diagram)
+
+    @cached_property
+    def _polynomial(self) -> tuple[int, ...]:
+        """The coefficients of the reliability polynomial, the constant first."""
+        return (self._counts[0], *map(int, from_counts(self._counts, "minimal", len(self.components))))
+
+    def _evaluate(self, states: States) -> States:
+        """Return whether the system works, for each column of an array with one row per component."""
+        return self._gate.evaluate(states, self._positions)
+
+    def works(self, working: Iterable[Label]) -> bool:
+        """Return whether the system works when exactly the given components do.
+
+        >>> sr.bridge().works({1, 4}), sr.bridge().works({1, 2})
+        (True, False)
+        """
+        import numpy as np
+
+        if not isinstance(working, Iterable) or isinstance(working, Mapping):
+            raise ModelError(f"working={brief(working)} must be a collection of the labels that work")
+        state = np.zeros((len(self.components), 1), dtype=bool)
+        state[[position(label, self._positions) for label in working]] = True
+        return bool(self._evaluate(state)[0])
+
+    @property
+    def irrelevant_components(self) -> tuple[Label, ...]:
+        """The components whose state never matters."""
+        relevant = self._diagram.relevant()
+        return tuple(label for i, label in enumerate(self.components) if i not in relevant)
+
+    @property
+    def is_coherent(self) -> bool:
+        """Whether the system has components and every one of them is relevant."""
+        return bool(self.components) and not self.irrelevant_components
+
+    def dual(self) -> System:
+        """Return the dual system, whose path sets are this one's cut sets.
+
+        >>> sr.consecutive(2, 5, kind="F").dual()
+        <consecutive 2-out-of-5:G>
+        """
+        if self._dual_of is not None:
+            return self._dual_of
+        pattern = self._pattern and self._pattern._replace(kind="G" if self._pattern.kind == "F" else "F")
+        names = {"series system": "parallel system", "parallel system": "series system", "system": "system"}
+        name = names.get(self._name) or (
+            pattern.name(len(self.components)) if pattern else f"dual {self._name}"
+        )
+        return System(self._gate.dual(), name, pattern, self)
+
+    def relabel(self, mapping: Mapping[Label, Label]) -> System:
+        """Return the same system with some components renamed, all at once.
+
+        >>> sr.series(3).relabel({1: "pump"}).components
+        ('pump', 2, 3)
+        """
+        if not isinstance(mapping, Mapping):
+            raise ModelError(f"mapping={brief(mapping)} must map old labels to new ones")
+        for old, new in mapping.items():
+            position(old, self._positions)
+            as_label(new)
+        for label, uses in Counter(mapping.get(old, old) for old in self.components).items():
+            if uses > 1:
+                raise ModelError(f"{uses} components would be named {brief(label)}; give each its own label")
+        return System(self._gate.relabelled(lambda old: mapping.get(old, old)), self._name, self._pattern)
+
+    def to_networkx(self) -> nx.MultiGraph:
+        """Return a block diagram: one chain of edges from "s" to "t" for each minimal path set.
+
+        Each edge names its "component". An irrelevant component is a loop at "s".
+
+        >>> sr.from_graph(sr.bridge().to_networkx(), ["s", "t"]) == sr.bridge()
+        True
+        """
+        from symrel.structures._graphs import block_diagram
+
+        return block_diagram(self)
+
+    def minimal_path_sets(self) -> MinimalSets:
+        """Return the minimal sets of components whose working keeps the system up."""
+        return self._paths
+
+    def minimal_cut_sets(self) -> MinimalSets:
+        """Return the minimal sets of components whose failure brings the system down."""
+        return self._cuts
+
+    @cached_property
+    def _paths(self) -> MinimalSets:
+        return MinimalSets(self)
+
+    @cached_property
+    def _cuts(self) -> MinimalSets:
+        return MinimalSets(self.dual())
+
+    def _require_failure(self, what: str) -> None:
+        """Refuse a system that always works or never does."""
+        if self._diagram.root <= TRUE:
+            habit = "always" if self._diagram.root else "never"
+            raise ModelError(f"this system {habit} works, so it has no {what}; check its description")
+
+    def _signature(self, kind: str, order: int | None) -> tuple[sympy.Rational, ...]:
+        size = padded_order(order, len(self.components))
+        self._require_failure("signature")
+        return from_counts(self._counts, kind, size)
+
+    def signature(self, order: int | None = None) -> tuple[sympy.Rational, ...]:
+        r"""Return Samaniego's signature: :math:`s_i = P(T = T_{i:n})` for i.i.d. continuous lifetimes.
+
+        A larger `order` gives the equivalent signature with that many entries.
+
+        >>> sr.bridge().signature()
+        (0, 1/5, 3/5, 1/5, 0)
+        """
+        return self._signature("samaniego", order)
+
+    def minimal_signature(self, order: int | None = None) -> tuple[sympy.Rational, ...]:
+        r"""Return a with :math:`P(T > t) = \sum_j a_j P(T_{1:j} > t)` for exchangeable lifetimes.
+
+        >>> sr.k_out_of_n(2, 3, kind="G").minimal_signature()
+        (0, 3, -2)
+        """
+        return self._signature("minimal", order)
+
+    def maximal_signature(self, order: int | None = None) -> tuple[sympy.Rational, ...]:
+        r"""Return b with :math:`P(T \le t) = \sum_j b_j P(T_{j:j} \le t)` for exchangeable lifetimes.
+
+        >>> sr.series(3).maximal_signature()
+        (3, -3, 1)
+        """
+        return self._signature("maximal", order)
+
+    def survival_signature(
+        self, types: Mapping[Any, Iterable[Label]]
+    ) -> dict[tuple[int, ...], sympy.Rational]:
+        """Return the chance that the system works, given how many components of each type do.
+
+        `types` maps each type to its labels, and the counts in a key follow its order. See
+        Coolen and Coolen-Maturi (2012), Generalizing the signature to systems with multiple
+        types of components.
+
+        >>> sr.bridge().survival_signature({"outer": [1, 2, 4, 5], "middle": [3]})[2, 1]
+        2/3
+        """
+        if not isinstance(types, Mapping) or not all(isinstance(group, Iterable) for group in types.values()):
+            raise ModelError(f"types={brief(types)} must map each type to a collection of labels")
+        type_of: dict[Label, int] = {}
+        for j, labels in enumerate(types.values()):
+            for label in labels:
+                position(label, self._positions)
+                if type_of.setdefault(label, j) != j:
+                    raise ModelError(f"component {brief(label)} has two types; give it one")
+        if missing := [label for label in self.components if label not in type_of]:
+            raise ModelError(f"the components {brief(missing)} have no type; give every component one")
+        kinds = [type_of[label] for label in self.components]
+        sizes = [kinds.count(j) for j in range(len(types))]
+        counts = counts_by_type(self._diagram, kinds, sizes)
+        rows = [binomials(size) for size in sizes]
+        return {
+            vector: rational(working, math.prod(row[up] for row, up in zip(rows, vector)))
+            for vector, working in counts.items()
+        }
+
+    def structure_function(self, x: Any) -> sympy.Expr:
+        """Return the structure function at states x, each 0, 1 or a symbol, as a multilinear polynomial.
+
+        >>> sr.parallel(2).structure_function(sympy.symbols("x1 x2"))
+        -x1*x2 + x1 + x2
+        """
+        states = per_component(x, self.components, probability, "x")
+        for state in states:
+            if state.is_number and state not in (0, 1):
+                raise ModelError(
+                    f"the state {state} must be 0, 1 or a symbol; use reliability for probabilities"
+                )
+        if all(state.is_number for state in states):
+            return sympy.Integer(self.works(label for label, up in zip(self.components, states) if up))
+        return reliability(self, states)
+
+    def reliability(self, p: Any, digits: int | None = None) -> sympy.Expr:
+        """Return the probability that the system works, for independent components.
+
+        `p` is the probability that a component works: one value for all, a sequence in the
+        order of `components`, or a mapping. Symbols give an expanded polynomial.
+
+        >>> sr.bridge().reliability(sympy.Symbol("p"))
+        2*p**5 - 5*p**4 + 2*p**3 + 2*p**2
+        >>> sr.bridge().reliability(0.9), sr.bridge().reliability(0.9, digits=3)
+        (12231/12500, 0.978)
+        """
+        return reliability(self, per_component(p, self.components, probability, "p"), digits)
+
+    def unreliability(self, q: Any, digits: int | None = None) -> sympy.Expr:
+        """Return the probability that the system fails, given the probability `q` that a component does.
+
+        >>> sr.k_out_of_n(2, 3, kind="F").unreliability(0.2)
+        13/125
+        """
+        return reliability(self.dual(), per_component(q, self.components, probability, "q"), digits)
+
+    def __and__(self, other: System) -> System:
+        return System(all_of([self._gate, other._gate])) if isinstance(other, System) else NotImplemented
+
+    def __or__(self, other: System) -> System:
+        return System(any_of([self._gate, other._gate])) if isinstance(other, System) else NotImplemented
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, System):
+            return NotImplemented
+        if self is other or self._positions.keys() != other._positions.keys():
+            return self is other
+        variables = [self._positions[label] for label in other.components]
+        return equivalent(self._diagram, other._diagram.renumbered(variables, len(variables)))
+
+    def __hash__(self) -> int:
+        return hash(frozenset(self.components))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return System, (self._gate, self._name, self._pattern)
+
+    def __str__(self) -> str:
+        n = len(self.components)
+        return self._name if "-out-of-" in self._name else f"{self._name} of {n} component{'s' * (n != 1)}"
+
+    def __repr__(self) -> str:
+        return f"<{self}>"
+
+    def _latex_(self) -> str:
+        return rf"\text{{{latex_text(str(self))}}}"
+
+
+def as_label(label: Any) -> Label:
+    """Return a valid component label."""
+    try:
+        valid = not isinstance(label, System) and hash(label) is not None and label == label
+    except TypeError:
+        valid = False
+    if not valid:
+        raise ModelError(f"{brief(label)} cannot label a component; use a number, a string or a tuple")
+    return label
+
+
+def as_system(system: Any) -> System:
+    """Return the argument, having checked that it is a system."""
+    if not isinstance(system, System):
+        raise ModelError(
+            f"{brief(system)} is not a system; make one with sr.series, sr.from_graph or their kin"
+        )
+    return system
+
+
+def monotone_system(gate: Gate, name: str = "system") -> System:
+    """Return the system of gates that may use negation, provided that it is monotone."""
+    system = System(gate, name)
+    if any(isinstance(part.rule, Not) for part in gate.bottom_up()):
+        culprit = decreasing_variable(system._diagram)
+        if culprit is not None:
+            raise ModelError(
+                f"the {name} is not monotone: the failure of {brief(system.components[culprit])} can "
+                "bring it back to work; remove the negation that causes this"
+            )
+    return system
