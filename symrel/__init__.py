@@ -4,6 +4,8 @@ The public interface is the names in ``symrel.__all__``, with those of `symrel.b
 `symrel.families`. Everything else is internal.
 """
 
+from importlib import import_module as _import_module
+
 from symrel._errors import ModelError, SymrelError, TooLarge
 from symrel._limits import limits
 from symrel.structures._formulas import from_boolean, from_cut_sets, from_path_sets
@@ -35,10 +37,21 @@ __all__ = [
     "k_out_of_n",
     "parallel",
     "series",
-    # laws and lifetimes
-    # bounds and estimates
-    # proofs
-    # families
-    # files
-    # output
 ]
+
+_ON_FIRST_USE = {
+    "symrel.structures._enumeration": ["coherent_systems"],
+    "symrel.lifetimes._importance": ["importance"],
+    "symrel.proofs": ["Verdict", "hasse_diagram", "prove", "prove_ageing", "prove_order", "sweep"],
+    "symrel.formats": ["Model", "read", "write"],
+    "symrel.render": ["draw", "latex", "plot", "report", "table", "tikz"],
+}
+
+
+def __getattr__(name: str) -> object:
+    if name in ("bounds", "families"):
+        return _import_module(f"symrel.{name}")
+    for module, names in _ON_FIRST_USE.items():
+        if name in names:
+            return getattr(_import_module(module), name)
+    raise AttributeError(f"module 'symrel' has no attribute {name!r}")

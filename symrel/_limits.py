@@ -28,6 +28,11 @@ LIMITS = {
     "sets": Limit(1_000_000, "sets listed", "use .count(), take the first few with itertools.islice"),
     "digits": Limit(100_000, "digits"),
     "seconds": Limit(10, "seconds"),
+    "family_states": Limit(2_000, "states of the transfer matrix", "build the system for one n"),
+    "lp_components": Limit(10, "components in a linear programme", "use the other bounds"),
+    "file_bytes": Limit(200_000_000, "bytes of file"),
+    "nesting": Limit(100, "levels of nesting in one expression", "name the inner parts"),
+    "number_digits": Limit(4_000, "digits in one number"),
 }
 
 _changed: ContextVar[Mapping[str, int]] = ContextVar("symrel limits", default=MappingProxyType({}))

@@ -73,7 +73,8 @@ def decreasing_variable(diagram: Diagram) -> int | None:
     """Return a variable whose change from false to true can make the function false, if any."""
 
     def attempt(capacity: int) -> int | None:
-        space, found = Workspace(diagram.order, capacity), []
+        space = Workspace(diagram.order, capacity)
+        found: list[int] = []
 
         def join(variable: int, low: Any, high: Any) -> Any:
             if not found and not low.imp(high).valid():

@@ -27,6 +27,7 @@ def rational_probability(diagram: Diagram, p: Sequence[fmpq]) -> fmpq:
 
 def polynomial_probability(diagram: Diagram, p: Sequence[Any], one: Any) -> Any:
     """Return the probability of true, where each ``p[i]`` is a FLINT polynomial."""
+    held = 0  # terms on the level being made
 
     def join(i: int, low: Any, high: Any) -> Any:
         nonlocal held
@@ -37,7 +38,6 @@ def polynomial_probability(diagram: Diagram, p: Sequence[Any], one: Any) -> Any:
         check_limit("terms", max(len(value), held / 50), "the expanded formula")
         return value
 
-    held = 0  # terms on the level being made
     for values in diagram.ascend(one - one, one, join):  # noqa: B007
         held = 0
     return values[diagram.root]

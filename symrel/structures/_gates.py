@@ -46,7 +46,8 @@ class Gate:
     def components(self) -> tuple[Label, ...]:
         """Return the labels, as declared or else in order of first appearance."""
         labels: dict[Label, None] = {}
-        seen, stack = set(), [self]
+        seen = set()
+        stack: list[Any] = [self]
         while stack:
             part = stack.pop()
             if not isinstance(part, Gate):
@@ -79,7 +80,7 @@ class Gate:
 
     def dual(self) -> Gate:
         """Return the dual, by De Morgan's law."""
-        return self.fold(lambda label: label, lambda g, parts: Gate(g.rule.dual(), tuple(parts), g.declared))
+        return self.fold(_unchanged, lambda gate, parts: Gate(gate.rule.dual(), tuple(parts), gate.declared))
 
     def relabelled(self, rename: Callable[[Label], Any]) -> Gate:
         """Return the same gates over new labels."""
@@ -98,6 +99,10 @@ class Gate:
             for gate in gates
         ]
         return unflatten, (rows,)
+
+
+def _unchanged(label: Label) -> Any:
+    return label
 
 
 def unflatten(rows: Sequence[tuple[Rule, list[Any], tuple[Label, ...] | None]]) -> Gate:

@@ -127,4 +127,4 @@ class Windows(Rule):
 
         failures = np.zeros((len(inputs) + 1, inputs.shape[1]), dtype=np.int32)
         np.cumsum(~inputs, axis=0, out=failures[1:])
-        return (failures[self.m :] - failures[: -self.m] < self.k).all(axis=0)
+        return (failures[self.m :] - failures[: -self.m]).max(axis=0) < self.k
