@@ -1,31 +1,263 @@
-"""The one LaTeX printer, shared by notebooks and exports."""
+"""The printers of formulas, as LaTeX and as plain text, shared by notebooks and exports."""
 
+import re
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any
+
+import flint
 import sympy
+from sympy.core.function import AppliedUndef
+from sympy.printing.latex import LatexPrinter
+from sympy.printing.precedence import PRECEDENCE
+from sympy.printing.str import StrPrinter
 
-from symrel._labels import Label
+from symrel._ordering import Product, ordered_terms, split_product
+from symrel._spelling import latex_label, latex_name, latex_text
 
-__all__ = ["Displayed", "latex_label", "latex_math", "latex_text"]
+__all__ = ["Displayed", "latex_label", "latex_math", "latex_text", "plain_math"]
 
-_ESCAPES = {c: "\\" + c for c in "%&_#${}"} | {
-    "\\": r"\textbackslash{}",
-    "^": r"\textasciicircum{}",
-    "~": r"\textasciitilde{}",
-}
-
-
-def latex_text(text: str) -> str:
-    """Return text that LaTeX, in text mode, prints as it is."""
-    return "".join(_ESCAPES.get(character, character) for character in text)
+_TALL = re.compile(r"\\(frac|binom|sum|prod|int|begin|left)(?![a-z])")
+_OPERATORS = (sympy.Sum, sympy.Product, sympy.Integral, sympy.RootSum, sympy.Limit)
+_CLOSED = (sympy.Symbol, sympy.NumberSymbol, AppliedUndef, sympy.binomial, sympy.gamma)
 
 
-def latex_label(label: Label) -> str:
-    """Return a component label, for math mode."""
-    return str(label) if isinstance(label, int) else rf"\text{{{latex_text(str(label))}}}"
+def _decimal(number: int) -> str:
+    """Return the digits of an integer, which may be more than `str` allows."""
+    return str(flint.fmpz(int(number)))
 
 
-def latex_math(expression: sympy.Basic) -> str:
-    """Return a SymPy object, for math mode."""
-    return sympy.latex(expression)
+def _signed_sum(total: sympy.Expr, unsigned: Callable[[Product], str]) -> str:
+    terms = [split_product(term) for term in ordered_terms(total)]
+    text = "".join((" - " if term.negative else " + ") + unsigned(term) for term in terms)
+    return "-" * terms[0].negative + text[3:]
+
+
+def _spellings(value: Any, spell: Callable[[str], str], mark: str) -> dict[sympy.Symbol, str]:
+    """Spell the symbols, marking those that differ but would look alike. Bound ones give way."""
+    symbols, stack = set(), [value]
+    while stack:
+        if isinstance(part := stack.pop(), sympy.Basic):
+            symbols |= part.atoms(sympy.Symbol)
+        elif isinstance(part, tuple | list):
+            stack += part
+    spellings: dict[sympy.Symbol, str] = {}
+    taken = set()
+    for symbol in sorted(symbols, key=lambda x: (getattr(x, "dummy_index", -1), x.name, sympy.srepr(x))):
+        spelling = spell(symbol.name)
+        while spelling in taken:
+            spelling += mark
+        taken.add(spelling)
+        spellings[symbol] = spelling
+    return spellings
+
+
+def _bracketed(tex: str, left: str = "(", right: str = ")") -> str:
+    return rf"\left{left}{tex}\right{right}" if _TALL.search(tex) else f"{left}{tex}{right}"
+
+
+class _Latex(LatexPrinter):
+    """SymPy's printer, with the habits of a journal. A space between two operands means a product."""
+
+    def __init__(self, value: Any, names: Mapping[Any, str]) -> None:
+        super().__init__()
+        self._names = {getattr(key, "name", key): name for key, name in names.items()}
+        self._symbols = _spellings(value, self._name, "'")
+        self._e = r"\mathrm{e}" if "e" in self._symbols.values() else "e"
+        self._in_script = False
+
+    def _name(self, name: str) -> str:
+        if name not in self._names:
+            return latex_name(name)
+        return f"{{{self._names[name]}}}" if "^" in self._names[name] else self._names[name]
+
+    def _script(self, expression: sympy.Basic) -> str:
+        """Return an exponent or a limit, in which fractions take a slash."""
+        outer, self._in_script = self._in_script, True
+        tex = self._print(expression)
+        self._in_script = outer
+        return tex
+
+    def _list(self, items: Iterable[Any]) -> str:
+        return ", ".join(map(self._print, items))
+
+    def _print_Symbol(self, symbol: sympy.Symbol, style: str = "plain") -> str:
+        return self._symbols.get(symbol) or self._name(symbol.name)
+
+    def _print_str(self, text: str) -> str:
+        return latex_label(text)
+
+    def _print_Exp1(self, _: sympy.Expr) -> str:
+        return self._e
+
+    def _print_Rational(self, number: sympy.Rational) -> str:
+        return _decimal(number.p) if number.q == 1 else self._print_Mul(number)
+
+    def _print_Float(self, number: sympy.Float) -> str:
+        mantissa, _, exponent = plain_math(number).partition("e")
+        return rf"{mantissa} \times 10^{{{int(exponent)}}}" if exponent else mantissa
+
+    def _print_Add(self, total: sympy.Expr, order: Any = None) -> str:
+        return _signed_sum(total, self._unsigned)
+
+    def _print_Mul(self, product: sympy.Expr) -> str:
+        term = split_product(product)
+        return "-" * term.negative + self._unsigned(term)
+
+    def _side_by_side(self, factors: list[sympy.Expr]) -> str:
+        tex = previous = ""
+        for i, factor in enumerate(factors):
+            part = self._print(factor)
+            open_ended = isinstance(factor, (*_OPERATORS, sympy.Piecewise)) and i < len(factors) - 1
+            if factor.is_Add or open_ended or isinstance(factor, sympy.Mod) or part.startswith("-"):
+                part = _bracketed(part)
+            if i and (part[0].isdigit() or part.startswith(r"\frac")):
+                tex += r" \cdot "
+            elif i and (r"\text" in (part[:5], previous[:5]) or factors[i - 1].is_Float):
+                tex += r" \, "
+            elif i and not factors[i - 1].is_Number:
+                tex += " "
+            tex, previous = tex + part, part
+        return tex or "1"
+
+    def _over_the_bar(self, factors: list[sympy.Expr]) -> str:
+        return self._print(factors[0]) if len(factors) == 1 else self._side_by_side(factors)
+
+    def _unsigned(self, term: Product) -> str:
+        _, above, below = term
+        if not below:
+            return self._side_by_side(above)
+        if self._in_script:
+            divisor = self._side_by_side(below)
+            return f"{self._side_by_side(above)}/{_bracketed(divisor) if len(below) > 1 else divisor}"
+        # Exponentials and large operators stand beside the fraction, and not on top of it.
+        bulky = _OPERATORS + ((sympy.exp, AppliedUndef) if below[-1].is_Number else ())
+        split = next((i for i, factor in enumerate(above) if factor.has(*bulky)), len(above))
+        if not all(factor.is_Number or factor.is_Symbol for factor in below):
+            split = len(above)
+        fraction = rf"\frac{{{self._over_the_bar(above[:split])}}}{{{self._over_the_bar(below)}}}"
+        if not above[split:]:
+            return fraction
+        beside = self._side_by_side(above[split:])
+        return fraction + (r" \cdot " if beside[0].isdigit() else " ") + beside
+
+    def _print_Pow(self, power: sympy.Pow) -> str:
+        base, exponent = power.args
+        if exponent.is_Rational and exponent.is_negative:
+            return self._print_Mul(power)
+        tex = self._print(base)
+        if exponent == sympy.S.Half:
+            return rf"\sqrt{{{tex}}}"
+        if not isinstance(base, _CLOSED) and not (base.is_Integer and base >= 0):
+            tex = _bracketed(tex)
+        return f"{tex}^{{{self._script(exponent)}}}"
+
+    def _print_ExpBase(self, power: sympy.Expr, exp: Any = None) -> str:
+        return f"{self._e}^{{{self._script(power.args[0])}}}"
+
+    def _print_AppliedUndef(self, call: sympy.Expr) -> str:
+        return self._name(call.name) + _bracketed(self._list(call.args))
+
+    def _print_log(self, call: sympy.Expr, exp: Any = None) -> str:
+        return r"\log" + _bracketed(self._list(call.args))
+
+    def _print_Min(self, call: sympy.Expr, exp: Any = None) -> str:
+        items = ordered_terms(sympy.Tuple(*call.args))
+        return "\\" + call.func.__name__.lower() + _bracketed(self._list(items))
+
+    _print_Max = _print_Min
+
+    def _print_Derivative(self, derivative: sympy.Derivative) -> str:
+        call, order = derivative.expr, derivative.derivative_count
+        if isinstance(call, AppliedUndef) and call.args == derivative.variables[:1] and order in (1, 2):
+            return self._name(call.name) + "'" * int(order) + _bracketed(self._list(call.args))
+        return _bracketed(super()._print_Derivative(derivative))
+
+    def _print_Piecewise(self, cases: sympy.Piecewise) -> str:
+        rows = (
+            self._print(value)
+            + (r", & \text{otherwise}" if condition == sympy.true else ", & " + self._print(condition))
+            for value, condition in cases.args
+        )
+        return r"\begin{cases} " + r" \\ ".join(rows) + r" \end{cases}"
+
+    def _print_RootSum(self, total: sympy.RootSum) -> str:
+        (x,), term = total.fun.args
+        roots = self._script(total.poly.as_expr().xreplace({total.poly.gen: x}))
+        summand = self._side_by_side([term]) if term.is_Add else self._print(term)
+        return rf"\sum_{{{self._print(x)} :\, {roots} = 0}} {summand}"
+
+    def _print_ComplexRootOf(self, root: sympy.CRootOf) -> str:
+        """Real roots are counted from the least, starting at 1."""
+        return rf"\operatorname{{root}}_{{{root.index + 1}}}" + _bracketed(self._print(root.expr))
+
+    def _print_Relational(self, relation: sympy.Basic) -> str:
+        sign = {"==": "=", "!=": r"\ne", "<=": r"\le", ">=": r"\ge"}.get(relation.rel_op, relation.rel_op)
+        return f"{self._print(relation.lhs)} {sign} {self._print(relation.rhs)}"
+
+    def _print_tuple(self, items: Iterable[Any]) -> str:
+        return _bracketed(self._list(items))
+
+    _print_list = _print_Tuple = _print_tuple
+
+
+class _Plain(StrPrinter):
+    """SymPy's syntax, in the order of a journal."""
+
+    def __init__(self, value: Any) -> None:
+        super().__init__({"full_prec": True, "min": -5, "max": None})
+        self._symbols = _spellings(value, str, "_")
+
+    def _print_Symbol(self, symbol: sympy.Symbol) -> str:
+        return self._symbols.get(symbol, symbol.name)
+
+    _print_Dummy = _print_Symbol
+
+    def _print_Rational(self, number: sympy.Rational) -> str:
+        return _decimal(number.p) + f"/{_decimal(number.q)}" * (number.q != 1)
+
+    _print_Integer = _print_Rational
+
+    def _print_Float(self, number: sympy.Float) -> str:
+        return re.sub(r"\.(?![0-9])", "", super()._print_Float(number)) if number else "0"
+
+    def _print_Add(self, total: sympy.Expr, order: Any = None) -> str:
+        return _signed_sum(total, self._unsigned)
+
+    def _print_Mul(self, product: sympy.Expr) -> str:
+        term = split_product(product)
+        return "-" * term.negative + self._unsigned(term)
+
+    def _unsigned(self, term: Product) -> str:
+        above, below = (
+            "*".join(self.parenthesize(factor, PRECEDENCE["Mul"]) for factor in factors)
+            for factors in (term.above, term.below)
+        )
+        return (above or "1") + (f"/({below})" if len(term.below) > 1 else f"/{below}" if below else "")
+
+    def _print_Pow(self, power: sympy.Pow, rational: bool = False) -> str:
+        below_the_bar = power.exp.is_Rational and power.exp.is_negative
+        return self._print_Mul(power) if below_the_bar else super()._print_Pow(power)
+
+
+def latex_math(expression: Any, names: Mapping[Any, str] | None = None) -> str:
+    r"""Return a SymPy object, or a tuple of them, on one line for math mode.
+
+    `names` maps symbols and functions, or their names, to the LaTeX that should stand for them.
+
+    >>> rate, t = sympy.symbols("lambda t")
+    >>> print(latex_math(3 * sympy.exp(-2 * rate * t) - 2 * sympy.exp(-3 * rate * t)))
+    3e^{-2\lambda t} - 2e^{-3\lambda t}
+    """
+    return _Latex(expression, names or {})._print(expression)
+
+
+def plain_math(expression: Any) -> str:
+    """Return a SymPy object, or a tuple of them, as text in the same order as `latex_math`.
+
+    >>> plain_math(sr.bridge().reliability(sympy.Symbol("p")))
+    '2*p**2 + 2*p**3 - 5*p**4 + 2*p**5'
+    """
+    return _Plain(expression)._print(expression)
 
 
 class Displayed:

@@ -1,0 +1,147 @@
+"""The order in which a paper writes the terms of a sum and the factors of a product.
+
+Powers ascend and the exponential that decays slowest comes first. The names t and z are taken
+for time and for the variable of a generating function. Only the order depends on such guesses.
+"""
+
+import math
+from functools import lru_cache
+from typing import Any, NamedTuple
+
+import sympy
+
+from symrel._labels import label_key
+from symrel._spelling import GREEK
+
+__all__ = ["Product", "ordered_terms", "split_product"]
+
+_VARIABLES = ("t", "z")
+_INDICES = ("n", "m", "k", "r", "i", "j")
+_LATE = 2.0**20
+
+
+class Product(NamedTuple):
+    """A term as ``sign * above / below``. Any positive number leads its list, and 1 is left out."""
+
+    negative: bool
+    above: list[sympy.Expr]
+    below: list[sympy.Expr]
+
+
+def _is_variable(expression: sympy.Expr) -> bool:
+    return expression.is_Symbol and expression.name in _VARIABLES
+
+
+def _size(expression: sympy.Basic) -> float:
+    """Return a rough value, at a late time and with every parameter 2."""
+    try:
+        if expression.is_Number:
+            size = float(expression)
+        elif expression.is_Symbol:
+            size = _LATE if _is_variable(expression) else 2.0
+        elif expression.is_Pow:
+            size = abs(_size(expression.base)) ** _size(expression.exp)
+        else:
+            size = (math.prod if expression.is_Mul else sum)(map(_size, expression.args))
+    except ArithmeticError:
+        return math.inf
+    return math.inf if math.isnan(size) else size
+
+
+def _name_key(expression: sympy.Basic) -> tuple[Any, ...]:
+    """Sort symbols naturally, Greek ones first, and other things by their parts."""
+    if expression.is_Symbol:
+        name = expression.name
+        return (1, name.strip("\\").split("_")[0].rstrip("0123456789") not in GREEK, label_key(name))
+    if expression.is_Number:
+        return (0, _size(expression))
+    parts = list(map(_name_key, expression.args))
+    if expression.is_Add or expression.is_Mul:
+        parts.sort()
+    return (2, label_key(expression.func.__name__), abs(_size(expression)), parts)
+
+
+class _Factor(NamedTuple):
+    rank: int
+    name: tuple[Any, ...]
+    decay: float = 0
+    degree: float = 0
+
+
+@lru_cache(maxsize=4096)
+def _describe(factor: sympy.Expr) -> _Factor:
+    if isinstance(factor, sympy.exp):
+        return _Factor(8, _name_key(factor.exp), decay=-_size(factor.exp))
+    base, exponent = factor.args if factor.is_Pow else (factor, sympy.S.One)
+    if isinstance(base, sympy.Sum | sympy.Product | sympy.Integral | sympy.RootSum | sympy.Piecewise):
+        rank = 9
+    elif factor.is_number or base == -1 or isinstance(base, sympy.binomial):
+        rank = 0
+    elif _is_variable(base):
+        rank = 5
+    elif base.is_Function or base.is_Derivative:
+        rank = 7
+    elif any(map(_is_variable, base.free_symbols)):
+        rank = 6
+    else:
+        rank = (1 if exponent.is_Number else 3) + (not base.is_Symbol)
+    degree = abs(_size(exponent)) if rank else 0
+    return _Factor(rank, (_name_key(base), -degree, _name_key(exponent)), degree=degree)
+
+
+def _factors(term: sympy.Expr) -> tuple[sympy.Expr, list[sympy.Expr]]:
+    """Return the coefficient and the other factors, also of a product that was left unevaluated."""
+    coefficient, others, stack = sympy.S.One, [], [term]
+    while stack:
+        factor = stack.pop()
+        if factor.is_Mul:
+            stack += factor.args
+        elif factor.is_Number and factor is not sympy.nan:
+            coefficient *= factor
+        elif factor.is_Add and all(part.as_coeff_Mul()[0].is_negative for part in factor.args):
+            coefficient = -coefficient
+            others.append(sympy.Add(*(-part for part in factor.args)))
+        else:
+            others.append(factor)
+    return coefficient, sorted(others, key=_describe)
+
+
+def split_product(term: sympy.Expr) -> Product:
+    """Return the sign, numerator and denominator of a term. Only numerical powers go below the bar."""
+    coefficient, others = _factors(term)
+    size = abs(coefficient)
+    numbers = (sympy.Integer(size.p), sympy.Integer(size.q)) if size.is_Rational else (size, sympy.S.One)
+    above, below = ([] if number is sympy.S.One else [number] for number in numbers)
+    for factor in others:
+        if factor.is_Pow and factor.exp.is_Rational and factor.exp.is_negative:
+            base, exponent = factor.args
+            below.append(base if exponent == -1 else sympy.Pow(base, -exponent, evaluate=False))
+        else:
+            above.append(factor)
+    return Product(bool(coefficient.is_extended_negative), above, below)
+
+
+def _term_key(term: sympy.Expr) -> tuple[Any, ...]:
+    factors = list(map(_describe, _factors(term)[1]))
+    return (
+        any(factor.rank == 9 for factor in factors),
+        sum(factor.decay for factor in factors),
+        sum(factor.degree for factor in factors if factor.rank == 5),
+        sum(factor.degree for factor in factors if factor.rank > 2),
+        sum(factor.degree for factor in factors),
+        [factor.name for factor in factors],
+    )
+
+
+def ordered_terms(total: sympy.Expr) -> list[sympy.Expr]:
+    """Return the terms of a sum. A linear one opens with a positive term, as in t - 1 and n - k + 1."""
+    terms = sorted(total.args, key=_term_key)
+    parts = {term: term.as_coeff_Mul() for term in terms}
+    symbols = [rest for _, rest in parts.values() if rest != 1]
+    if not all(rest.is_Symbol for rest in symbols):
+        return terms
+    if all(symbol.name in _INDICES for symbol in symbols):
+        place = {name: i for i, name in enumerate(_INDICES)}
+        terms.sort(key=lambda term: place.get(getattr(parts[term][1], "name", ""), len(place)))
+    first = next((i for i, term in enumerate(terms) if parts[term][0].is_positive), 0)
+    return [terms.pop(first), *terms]
