@@ -1,0 +1,33 @@
+"""Formulas for all n: generating functions, recurrences and closed forms of whole families."""
+
+from symrel.families._automata import from_automaton
+from symrel.families._family import Family
+from symrel.families._recurrence import Recurrence
+from symrel.families._reference import (
+    block_reliability,
+    order_statistic_survival,
+    overlap_reliability,
+    pattern_probability,
+    two_within_path_sets,
+    two_within_reliability,
+)
+from symrel.families._strips import ladder, strip
+from symrel.families._windows import consecutive, consecutive_within, k_out_of_n
+
+__all__ = [
+    "Family",
+    "Recurrence",
+    "consecutive",
+    "consecutive_within",
+    "from_automaton",
+    "k_out_of_n",
+    "ladder",
+    "strip",
+    # published formulas
+    "block_reliability",
+    "order_statistic_survival",
+    "overlap_reliability",
+    "pattern_probability",
+    "two_within_path_sets",
+    "two_within_reliability",
+]

@@ -1,0 +1,165 @@
+"""The family of a caller's own finite automaton."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Collection, Hashable, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+
+from symrel._errors import ModelError, brief
+from symrel._labels import position
+from symrel._limits import check_limit
+from symrel.diagram._build import DOWN, UP, build
+from symrel.diagram._diagram import Diagram
+from symrel.diagram._native import decreasing_variable
+from symrel.families._family import Family
+from symrel.families._series import P, Q
+from symrel.families._transfer import Transfer, leading_to
+from symrel.structures._gates import Gate
+from symrel.structures._rules import Rule
+from symrel.structures._system import System
+
+if TYPE_CHECKING:
+    from symrel.structures._rules import States
+
+__all__ = ["from_automaton"]
+
+Table = tuple[tuple[int, int], ...]
+"""For each state, the next after a failed component and after a working one. The start is 0."""
+
+
+@dataclass(frozen=True)
+class _Accepted(Rule):
+    """True when an automaton accepts its n inputs."""
+
+    table: Table
+    accepting: frozenset[int]
+    n: int
+
+    def _state(self, state: int, read: int) -> Hashable:
+        return state if read < self.n else UP if state in self.accepting else DOWN
+
+    def diagram(self) -> Diagram:
+        return build(
+            range(self.n),
+            self._state(0, 0),
+            lambda state, level, up: self._state(self.table[state][up], level + 1),
+        )
+
+    def evaluate(self, inputs: States) -> States:
+        import numpy as np
+
+        table, states = np.array(self.table), np.zeros(inputs.shape[1], dtype=int)
+        for row in inputs:
+            states = table[states, row.astype(int)]
+        return np.isin(states, list(self.accepting))
+
+
+@dataclass(frozen=True, repr=False)
+class _Automaton(Family):
+    _name: str
+    _table: Table
+    _accepting: frozenset[int]
+
+    def __str__(self) -> str:
+        return self._name
+
+    def _system(self, n: int) -> System:
+        check_limit("components", n, "the system")
+        system = System(Gate(_Accepted(self._table, self._accepting, n), tuple(range(1, n + 1))))
+        if (culprit := decreasing_variable(system._diagram)) is not None:
+            raise ModelError(
+                f"for n={n} the automaton is not monotone: the failure of component {culprit + 1} can bring "
+                "it back to work; change its transitions, or ask the family for probabilities alone"
+            )
+        return system
+
+    @cached_property
+    def _improving(self) -> bool:
+        """Whether every state can reach one after which the system works for good."""
+        states = set(range(len(self._table)))
+        safe = states - leading_to(states - self._accepting, self._table)
+        return leading_to(safe, self._table) == states
+
+    def _machine(self) -> Transfer:
+        return Transfer.explore(
+            0,
+            lambda state: zip(self._table[state], (Q, P)),
+            lambda state: (state in self._accepting) != self._improving,
+            self._name,
+        )
+
+
+def _transition(step: Any) -> Callable[[Any, bool], Any]:
+    if callable(step):
+        return step
+    if not isinstance(step, Mapping):
+        raise ModelError(f"step={brief(step)} must be a function or a mapping of (state, works)")
+
+    def look_up(state: Hashable, works: bool) -> Any:
+        if (state, works) not in step:
+            raise ModelError(f"step has no entry for {brief((state, works))}; give the next state, or None")
+        return step[state, works]
+
+    return look_up
+
+
+def from_automaton(start: Hashable, step: Any, accepting: Any = None, *, name: str = "automaton") -> Family:
+    """Return the family of lines of components that a finite automaton accepts.
+
+    If its reliability tends to 1, it counts as kind "G": `Family.decay_rate` is the unreliability's.
+
+    Parameters
+    ----------
+    start : hashable
+        The state before the first component.
+    step : function or mapping
+        From a state and whether the next component works, to the next state, or to None if the
+        system has failed for good.
+    accepting : collection or function, optional
+        The final states in which the system works. By default, all but None.
+    name : str, optional
+        What to call the family in reports.
+
+    Examples
+    --------
+    A line that fails at two adjacent failures, or at three in all:
+
+    >>> def step(state, works):
+    ...     run, failures = (0, state[1]) if works else (state[0] + 1, state[1] + 1)
+    ...     return None if run == 2 or failures == 3 else (run, failures)
+    >>> sr.families.from_automaton((0, 0), step)(5).signature()
+    (0, 2/5, 3/5, 0, 0)
+    """
+    if not isinstance(name, str):
+        raise ModelError(f"name={brief(name)} must be text")
+    if isinstance(accepting, str) or not (
+        accepting is None or callable(accepting) or isinstance(accepting, Collection)
+    ):
+        raise ModelError(f"accepting={brief(accepting)} must be a collection of states, or a function of one")
+    follow = _transition(step)
+    states: list[Hashable] = []
+    numbers: dict[Hashable, int] = {}
+
+    def number(state: Any) -> int:
+        try:
+            found = numbers.setdefault(state, len(states))
+        except TypeError:
+            raise ModelError(f"{brief(state)} cannot be a state; use a number, a string or a tuple") from None
+        if found == len(states):
+            states.append(state)
+            check_limit("family_states", len(states) - (None in numbers), f"the family {name}")
+        return found
+
+    number(start)
+    table = tuple(
+        (i, i) if state is None else (number(follow(state, False)), number(follow(state, True)))
+        for i, state in enumerate(states)
+    )
+    if isinstance(accepting, Collection):
+        for state in accepting:
+            position(state, numbers, "reachable state")
+    accepts = accepting if callable(accepting) else lambda state: accepting is None or state in accepting
+    return _Automaton(name, table, frozenset(i for i, s in enumerate(states) if s is not None and accepts(s)))

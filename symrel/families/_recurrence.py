@@ -1,0 +1,100 @@
+"""Linear recurrences, as objects that print."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from itertools import chain, count
+from typing import Any
+
+import sympy
+
+from symrel._exact import exact
+from symrel._printer import Displayed, latex_math, plain_math
+from symrel.families._series import Series, split, written
+
+__all__ = ["Recurrence", "recurrence_of", "unused_name"]
+
+
+def unused_name(letters: str, *expressions: sympy.Basic) -> str:
+    """Return the first letter that names no symbol of the expressions."""
+    taken = {str(symbol) for expression in expressions for symbol in expression.free_symbols}
+    return next(name for name in chain(letters, (f"{letters[0]}{j}" for j in count())) if name not in taken)
+
+
+@dataclass(frozen=True, repr=False)
+class Recurrence(Displayed):
+    r"""The rule :math:`R_n = c_1 R_{n-1} + \dots + c_d R_{n-d}`, for every n from `start` on.
+
+    Attributes
+    ----------
+    coefficients : tuple
+        :math:`c_1, \dots, c_d`.
+    initial_values : tuple
+        :math:`R_0, R_1, \dots`, up to the last before `start`.
+
+    Examples
+    --------
+    >>> fibonacci = sr.families.consecutive(2, kind="F").recurrence(0.5)
+    >>> fibonacci.coefficients, fibonacci.initial_values, fibonacci.start
+    ((1/2, 1/4), (1, 1), 2)
+    """
+
+    coefficients: tuple[sympy.Expr, ...]
+    initial_values: tuple[sympy.Expr, ...]
+
+    @property
+    def order(self) -> int:
+        """The number d of coefficients."""
+        return len(self.coefficients)
+
+    @property
+    def start(self) -> int:
+        """The first n for which the rule holds."""
+        return len(self.initial_values)
+
+    def equation(self, n: Any) -> sympy.Eq:
+        """Return the rule as an equation in the undefined function R, as `sympy.rsolve` takes it.
+
+        >>> sr.families.consecutive(2, kind="F").recurrence(0.5).equation(sympy.Symbol("n"))
+        Eq(R(n), R(n - 2)/4 + R(n - 1)/2)
+        """
+        n, term = exact(n, "n"), sympy.Function("R")
+        earlier = (c * term(n - j) for j, c in enumerate(self.coefficients, 1))
+        return sympy.Eq(term(n), sympy.Add(*earlier), evaluate=False)
+
+    def characteristic_polynomial(self, x: Any) -> sympy.Expr:
+        r"""Return :math:`x^d - c_1 x^{d-1} - \dots - c_d`.
+
+        >>> sr.families.consecutive(2, kind="F").recurrence(0.5).characteristic_polynomial(sympy.Symbol("x"))
+        x**2 - x/2 - 1/4
+        """
+        x = exact(x, "x")
+        return x**self.order - sympy.Add(*(c * x**j for j, c in enumerate(reversed(self.coefficients))))
+
+    def _parts(self, show: Any, term: str, times: str, brackets: str) -> tuple[str, str, str]:
+        """Return the rule, its index and the initial values, in the notation given."""
+        n, right = unused_name("nj", *self.coefficients, *self.initial_values), ""
+        for j, c in enumerate(self.coefficients, 1):
+            if c != 0:
+                negative = c.as_coeff_Mul()[0] < 0
+                size = -c if negative else c
+                factor = "" if size == 1 else (brackets if size.is_Add else "%s") % show(size) + times
+                right += f" {'-' if negative else '+'} {factor}{term % f'{n} - {j}'}"
+        values = ", ".join(f"{term % j} = {show(value)}" for j, value in enumerate(self.initial_values))
+        return f"{term % n} ={right.removeprefix(' +') or ' 0'}", n, values
+
+    def __repr__(self) -> str:
+        rule, n, values = self._parts(plain_math, "R(%s)", "*", "(%s)")
+        return f"{rule} for {n} >= {self.start}" + (f", with {values}" if values else "")
+
+    def _latex_(self) -> str:
+        rule, n, values = self._parts(latex_math, "R_{%s}", " ", r"\left(%s\right)")
+        return rf"{rule} \quad ({n} \geq {self.start})" + (rf", \qquad {values}" if values else "")
+
+
+def recurrence_of(series: Series, p: sympy.Expr) -> Recurrence:
+    """Return the shortest recurrence of a series, which its reduced denominator spells out."""
+    return Recurrence(
+        tuple(written(-c, p) for c in split(series.denominator)[1:]),
+        tuple(written(value, p) for value in series.terms(series.start)),
+    )

@@ -1,0 +1,207 @@
+r"""The n-th term of a rational series, with n a symbol.
+
+If :math:`\sum_n R_n z^n = (a_0 + .. + a_{d-1} z^{d-1}) / (1 + b_1 z + .. + b_d z^d)`, then
+
+.. math:: R_n = \sum_{\chi(x) = 0} \operatorname{Res} \frac{x^n A(x)}{\chi(x)},
+
+where :math:`A = a_0 x^{d-1} + .. + a_{d-1}` and :math:`\chi = x^d + b_1 x^{d-1} + .. + b_d`.
+At a simple root the residue is :math:`x^n A / \chi'`. SymPy's own `RootSum` of that is 0/0 for
+each p at which two roots meet, and takes minutes to evaluate beyond degree 4, so the classes
+here keep A and :math:`\chi` apart and evaluate from them.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from itertools import groupby
+from typing import Any
+
+import sympy
+from flint import fmpq, fmpq_poly
+
+from symrel._exact import rational, without_floats
+from symrel.algebra._ring import Ring, expanded
+from symrel.families._recurrence import unused_name
+from symrel.families._series import ZERO, Series, Z, check_size, coefficient, join, split, written
+
+__all__ = ["closed_form"]
+
+Coefficients = Sequence[sympy.Expr]
+
+
+def _polynomial(coefficients: Coefficients, x: sympy.Expr) -> sympy.Expr:
+    return sympy.Add(*(c * x**j for j, c in enumerate(coefficients[::-1])))
+
+
+def _from_flint(polynomial: fmpq_poly, length: int) -> list[sympy.Expr]:
+    return [rational(polynomial[j].p, polynomial[j].q) for j in reversed(range(length))]
+
+
+def _value(n: int, above: Coefficients, below: Coefficients) -> sympy.Expr:
+    """Return the term for a whole number n: a polynomial in the coefficients, whatever the roots."""
+    ring = Ring(without_floats(c) for c in (*above, *below))
+    a, b = ring.elements[: len(above)], ring.elements[len(above) :]
+    degree = max(int(c.total_degree()) / j for j, c in enumerate(b) if j)
+    bits = max((x.height_bits() / j for j, c in enumerate(b) if j for x in c.coeffs()), default=0)
+    check_size(n, max(degree, 0), bits)
+    value = ring.expression(coefficient(a, b, n))
+    return value.evalf() if any(c.has(sympy.Float) for c in (*above, *below)) else value
+
+
+def _has_simple_roots(below: Coefficients) -> bool:
+    """Return True only if the roots are distinct for all but a few values of the parameters."""
+    elements = Ring(map(without_floats, below)).elements
+    point = [fmpq(1009 + j, 2003) for j in range(elements[0].context().nvars())]
+    chi = fmpq_poly([c(*point) for c in reversed(elements)])
+    return chi.gcd(chi.derivative()).degree() == 0
+
+
+def _partial_fractions(n: sympy.Expr, above: Coefficients, below: Coefficients) -> sympy.Expr:
+    """Return the term for rational coefficients, split over the irreducible factors of chi."""
+    top, chi = (fmpq_poly([fmpq(c.p, c.q) for c in part[::-1]]) for part in (above, below))
+    common = top.gcd(chi)
+    top, chi, terms = top // common, chi // common, []
+    for factor, multiplicity in chi.factor()[1]:
+        factor /= factor.leading_coefficient()
+        block = factor**multiplicity
+        part, size = top * (chi // block).xgcd(block)[1] % block, block.degree()
+        if factor.degree() > 1:
+            terms.append(_unevaluated(n, _from_flint(part, size), _from_flint(block, size + 1)))
+            continue
+        root = -_from_flint(factor, 1)[0]
+        taylor = _from_flint(part(fmpq_poly([-factor[0], 1])), size)
+        if root == 0:
+            terms += [c * sympy.KroneckerDelta(n, j) for j, c in enumerate(taylor)]
+        else:
+            weights = (c * sympy.ff(n, j) / (sympy.factorial(j) * root**j) for j, c in enumerate(taylor))
+            terms.append(sympy.Add(*weights).expand(func=True) * root**n)
+    return sympy.Add(*terms)
+
+
+def _unevaluated(n: sympy.Expr, above: Coefficients, below: Coefficients) -> sympy.Expr:
+    kind = SimpleRoots if _has_simple_roots(below) else Residues
+    return sympy.Expr.__new__(kind, n, sympy.Tuple(*above), sympy.Tuple(*below))
+
+
+class OverRoots(sympy.Expr):
+    """The sum of residues, from n and the coefficients of A and chi, the leading ones first."""
+
+    is_commutative = True
+
+    def __new__(cls, n: sympy.Expr, above: Coefficients, below: Coefficients) -> sympy.Expr:
+        if all(c == 0 for c in above):
+            return sympy.S.Zero
+        if n.is_Number and (whole := without_floats(n)).is_Integer and whole >= 0:
+            return _value(int(whole), above, below)
+        if all(c.is_Rational for c in (*above, *below)):
+            return _partial_fractions(n, above, below)
+        return above[0] * (-below[1]) ** n if len(above) == 1 else _unevaluated(n, above, below)
+
+    # The next three are SymPy's defaults, restated because `RootSum` changes them.
+    @property
+    def args(self) -> tuple[Any, ...]:
+        return self._args
+
+    @property
+    def free_symbols(self) -> set[sympy.Basic]:
+        return sympy.Tuple(*self._args).free_symbols
+
+    def _hashable_content(self) -> tuple[Any, ...]:
+        return self._args
+
+    @property
+    def _x(self) -> sympy.Symbol:
+        return sympy.Symbol(unused_name("xyw", self))
+
+    @property
+    def expr(self) -> sympy.Expr:
+        """The polynomial chi."""
+        return _polynomial(self.args[2], self._x)
+
+    def doit(self, **hints: Any) -> sympy.Expr:
+        return self.func(*(part.doit(**hints) for part in self.args))
+
+    def _eval_evalf(self, prec: int) -> None:
+        return None
+
+    def _eval_derivative(self, symbol: sympy.Symbol) -> sympy.Expr | None:
+        """By the quotient rule, which leaves a sum of the same kind over the square of chi."""
+        n, x = self.args[0], sympy.Dummy("x")
+        if n.has(symbol):
+            return None
+        top, chi = (_polynomial(part, x) for part in self.args[1:])
+        above = sympy.Poly(top.diff(symbol) * chi - top * chi.diff(symbol), x).all_coeffs()
+        below = sympy.Poly(chi**2, x).all_coeffs()
+        return OverRoots(n, [sympy.S.Zero] * (len(below) - len(above) - 1) + above, below)
+
+
+class Residues(OverRoots):
+    """The sum when some roots are repeated."""
+
+    def _summand(self) -> sympy.Expr:
+        return self._x ** self.args[0] * _polynomial(self.args[1], self._x) / self.expr
+
+    def _sympystr(self, printer: Any) -> str:
+        return f"SumOfResidues({printer._print(self._summand())}, {self._x})"
+
+    def _latex(self, printer: Any) -> str:
+        x, summand = printer._print(self._x), printer._print(self._summand())
+        return rf"\left(\sum_{{{x}}} \operatorname{{Res}}_{{{x}}} {summand}\right)"
+
+
+class SimpleRoots(OverRoots, sympy.RootSum):
+    """The sum when the roots are distinct, which makes it a root sum."""
+
+    auto = True
+
+    @property
+    def poly(self) -> sympy.PurePoly:
+        return sympy.PurePoly(self.expr, self._x)
+
+    @property
+    def fun(self) -> sympy.Lambda:
+        (n, above, _), x = self.args, self._x
+        top, slope, ratio = _polynomial(above, x), self.expr.diff(x), above[0] / len(above)
+        is_constant = expanded(without_floats(top - ratio * slope)) == 0
+        return sympy.Lambda(x, x**n * (ratio if is_constant else top / slope))
+
+    def doit(self, **hints: Any) -> sympy.Expr:
+        """Write out the roots of a quadratic with rational coefficients."""
+        below = self.args[2]
+        if len(below) == 3 and all(c.is_Rational for c in below) and hints.get("roots", True):
+            return sympy.Add(*map(self.fun, sympy.roots(self.poly, multiple=True)))
+        return super().doit(**hints)
+
+
+def _proper_part(series: Series) -> tuple[list[fmpq_poly], int]:
+    """Return a short numerator, over the same denominator, for the terms from some n on, and that n.
+
+    The recurrence is run backwards for as long as that needs no division by a polynomial in p.
+    """
+    above, below = series
+    lead = split(below)[-1]
+    while (excess := len(parts := split(above)) - series.order) > 0 and not parts[-1] % lead:
+        above -= join([parts[-1] // lead]) * Z ** (excess - 1) * below
+    shift = max(excess, 0)
+    above -= join(Series(above, below).terms(shift)) * below
+    return (split(above)[shift:] + [ZERO] * series.order)[: series.order], shift
+
+
+def closed_form(
+    series: Series, p: sympy.Expr, n: sympy.Expr, complement: bool, known: Callable[[Any], bool]
+) -> sympy.Expr:
+    """Return the n-th term, or 1 minus it, for all n >= 0 or those of which `known` says so."""
+    above, shift = _proper_part(series)
+    tail = OverRoots(
+        n - shift, *([written(c, p) for c in part] for part in (above, split(series.denominator)))
+    )
+    early = [
+        written(1 - term if complement else term, p) for term in series.terms(series.start - series.order)
+    ]
+    cases = []
+    for value, run in groupby(range(len(early)), early.__getitem__):
+        first, *rest = run
+        condition = n <= rest[-1] if rest else sympy.Eq(n, first)
+        if not known(n > max([first, *rest])):
+            cases.append((value, condition))
+    return sympy.Piecewise(*cases, (1 - tail if complement else tail, True))

@@ -1,0 +1,50 @@
+"""Sizes that may be symbols, and what the caller has said about them."""
+
+from collections.abc import Callable
+from typing import Any
+
+import sympy
+
+from symrel._errors import ModelError, brief
+from symrel._exact import exact, integer
+from symrel.algebra._facts import Facts
+from symrel.families._recurrence import unused_name
+
+__all__ = ["Known", "knowledge", "size", "total"]
+
+Known = Callable[[Any], bool]
+"""Says whether a relation is certain to hold."""
+
+_WRITTEN_OUT = 2_000
+
+
+def size(value: Any, name: str, least: int = 0) -> sympy.Expr:
+    """Return a whole number, or an expression that stands for one."""
+    if not (isinstance(value, sympy.Expr) and value.free_symbols):
+        return sympy.Integer(integer(value, name, least))
+    result = exact(value, name)
+    if result.is_integer is False or (result - least).is_negative:
+        raise ModelError(f"{name}={brief(value)} must stand for a whole number, at least {least}")
+    return result
+
+
+def knowledge(given: Any, *ranges: Any) -> Known:
+    """Return the test of what follows from the caller's relations and the valid ranges."""
+    facts = Facts(ranges).given(given)
+    return lambda relation: facts.holds(relation) is True
+
+
+def total(
+    term: Callable[[sympy.Expr], sympy.Expr], first: Any, last: Any, letters: str = "jlr"
+) -> sympy.Expr:
+    """Return the sum of the terms from `first` to `last`, which is at least ``first - 1``.
+
+    It is written out if the number of terms is known and moderate.
+    """
+    count = sympy.Add(last, -first, 1)
+    if count.is_Integer and count <= _WRITTEN_OUT:
+        return sympy.Add(*(term(sympy.Add(first, j)) for j in range(count)))
+    index = sympy.Dummy(integer=True)
+    summand = term(index)
+    named = sympy.Dummy(unused_name(letters, summand, count), integer=True)
+    return sympy.Sum(summand.xreplace({index: named}), (named, first, last))

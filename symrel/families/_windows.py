@@ -1,0 +1,237 @@
+"""The families that count failures or working components: in a run, in a window, or anywhere."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Hashable, Iterable, Iterator
+from dataclasses import dataclass, replace
+from itertools import pairwise
+from typing import Any
+
+import sympy
+from flint import fmpq_poly
+
+from symrel._errors import ModelError, brief
+from symrel._exact import exact
+from symrel._labels import per_component
+from symrel._limits import check_limit
+from symrel._printer import latex_math
+from symrel.diagram._build import Outcome
+from symrel.families._family import Family
+from symrel.families._known import Anywhere, InCircle, InLine, Marks
+from symrel.families._series import P, Q
+from symrel.families._sizes import Known, knowledge, size, total
+from symrel.families._transfer import Transfer
+from symrel.structures import _standard
+from symrel.structures._gates import at_least
+from symrel.structures._rules import AtLeast, Windows
+from symrel.structures._system import System
+
+__all__ = ["consecutive", "consecutive_within", "k_out_of_n"]
+
+_RATES_SEEN = 2_000
+
+
+def _sum_of_rates(
+    rates: Any, n: sympy.Expr, place: Callable[[sympy.Expr], sympy.Expr], count: sympy.Expr
+) -> sympy.Expr:
+    """Return the sum of the rates at ``place(1) .. place(count)``, having seen no rise among the rates."""
+    if isinstance(rates, sympy.IndexedBase):
+        return total(lambda j: rates[place(j)], 1, count)
+    if callable(rates) and (isinstance(rates, sympy.Lambda) or not isinstance(rates, sympy.Expr)):
+        shown = range(1, (min(n, _RATES_SEEN) if n.is_Integer else 8) + 1)
+        seen = tuple(exact(rates(sympy.Integer(i)), f"rates({i})") for i in shown)
+        result = total(lambda j: exact(rates(place(j)), "rates(i)"), 1, count)
+    elif not isinstance(rates, Iterable):
+        seen = (exact(rates, "rates"),)
+        result = count * seen[0]
+    elif n.is_Integer:
+        check_limit("components", int(n), "the system")
+        seen = per_component(rates, range(1, n + 1), exact, "rates")
+        result = sympy.Add(*(seen[place(sympy.Integer(j)) - 1] for j in range(1, count + 1)))
+    else:
+        raise ModelError(
+            f"with n={n}, rates cannot be listed; give an IndexedBase or a function of the position"
+        )
+    for i, (rate, following) in enumerate(pairwise([*seen, seen[-1]]), 1):
+        if rate.is_negative:
+            raise ModelError(f"the rate {brief(rate)} of component {i} must not be negative")
+        if (following - rate).is_positive:
+            raise ModelError(
+                f"the rates rise from {brief(rate)} to {brief(following)} after component {i}, but the formula "
+                "is for decreasing ones; use sr.lifetime(family(n), laws).limiting_hazard()"
+            )
+    return result
+
+
+@dataclass(frozen=True, repr=False)
+class _Counting(Family):
+    """The systems "k within m", where the window is all n components if m is None."""
+
+    _k: sympy.Expr
+    _m: sympy.Expr | None
+    _kind: str
+    _circular: bool = False
+
+    def _name(self, show: Callable[[Any], str]) -> str:
+        within = "" if self._m in (None, self._k) else f"-within-{show(self._m)}"
+        adjective = "" if self._m is None else "circular " * self._circular + "consecutive "
+        return f"{adjective}{show(self._k)}{within}-out-of-{show(sympy.Symbol('n'))}:{self._kind}"
+
+    def __str__(self) -> str:
+        return self._name(lambda x: str(x) if x.is_Atom else f"({x})")
+
+    def _latex_(self) -> str:
+        name = self._name(lambda x: "}" + (latex_math(x) if x.is_Atom else f"({latex_math(x)})") + r"\text{")
+        return rf"\text{{{name}}}".removeprefix(r"\text{}")
+
+    def _numbers(self) -> tuple[int, int | None]:
+        for value in (self._k, self._m):
+            if value is not None and not value.is_Integer:
+                raise ModelError(f"this needs a whole number in place of {value} in {self}; give one")
+        return int(self._k), None if self._m is None else int(self._m)
+
+    def _system(self, n: int) -> System:
+        k, m = self._numbers()
+        if n < k:
+            check_limit("components", n, "the system")
+            return System(at_least(0 if self._kind == "F" else n + 1, range(1, n + 1)))
+        return _standard.consecutive_within(k, min(m or n, n), n, kind=self._kind, circular=self._circular)
+
+    @property
+    def _improving(self) -> bool:
+        return self._kind == "G"
+
+    def _machine(self) -> Transfer:
+        """Walk for as long as the rule that builds the diagrams has not met its k marks."""
+        k, m = self._numbers()
+        marked, unmarked = (Q, P) if self._kind == "F" else (P, Q)
+        if m is not None and k > 1:
+            check_limit("family_states", m, f"the family {self}")  # there are C(m, k-1)
+        windows = None if m is None or k == 1 else Windows(k, m, math.inf)
+        anywhere = AtLeast(k, 2 * k)  # always at level 0, so the end is never near
+
+        def moves(state: int) -> Iterator[tuple[Hashable, fmpq_poly]]:
+            for mark, weight in ((False, unmarked), (True, marked)):
+                target = windows.step(state, 0, not mark) if windows else anywhere.step(state, 0, mark)
+                if not isinstance(target, Outcome):
+                    yield target, weight
+
+        transfer = Transfer.explore(windows.start if windows else k, moves, lambda _: True, str(self))
+        # The last m inputs fix the state, so the working circles are the closed walks.
+        return replace(transfer, closed_from=m) if windows and self._circular else transfer
+
+    def _assuming(self, given: Any, *ranges: Any) -> Known:
+        return knowledge(given, self._k >= 1, self._m is None or self._m >= self._k, *ranges)
+
+    def _known(self, n: sympy.Expr, given: Any) -> Known:
+        """As in the papers, "2k >= n" is said of systems with k <= n."""
+        k, known = self._k, self._assuming(given, n >= 0)
+        asks_for_short = self._m == k and known(n <= 2 * k) and not known(n <= k)
+        return (
+            self._assuming(given, n >= k) if asks_for_short and not self._assuming(())(n <= 2 * k) else known
+        )
+
+    def _known_to_fail(self, n: sympy.Expr, given: Any) -> Known:
+        """Return what is known of a system large enough both to work and to fail."""
+        if self._known(n, given)(n < self._k):
+            habit = "always" if self._kind == "F" else "never"
+            raise ModelError(f"{self} {habit} works for n={n}, so it has no lifetime; choose n >= {self._k}")
+        return self._assuming(given, n >= self._k)
+
+    def _marks(self, n: sympy.Expr, known: Known) -> Marks | None:
+        if self._m is None:
+            return Anywhere(self._k, n, known)
+        return (InCircle if self._circular else InLine)(self._k, n, known) if self._m == self._k else None
+
+    def _formula(self, p: sympy.Expr, n: sympy.Expr, complement: bool, known: Known) -> sympy.Expr | None:
+        marks = self._marks(n, known)
+        if marks is None:
+            return None
+        # The powers of n that k-out-of-n's repeated root brings would have p in their denominators.
+        repeated = self._m is None and not p.is_Rational
+        if self._k.is_Integer and (n.is_Integer or not (repeated or marks.is_short)):
+            return None
+        return marks.chance(1 - p if self._kind == "F" else p, complement)
+
+    def _signature(self, i: sympy.Expr, n: sympy.Expr, given: Any) -> sympy.Expr:
+        known = self._known_to_fail(n, given)
+        if known(i > n):
+            raise ModelError(f"i={i} exceeds the {n} components; choose i from 1 to {n}")
+        if (marks := self._marks(n, known)) is None:
+            return super()._signature(i, n, given)
+        j = i if self._kind == "F" else n + 1 - i
+        if j.is_Integer and n.is_Integer:
+            check_limit("digits", int(min(j, n - j)) * math.log10(int(n)), "the signature")
+        entry = marks.signature(j)
+        is_ratio = j.is_Integer and j <= 20 and self._k.is_Integer and not entry.has(sympy.Piecewise)
+        return sympy.factor(entry.expand(func=True)) if is_ratio else entry
+
+    def _mean(self, n: sympy.Expr, given: Any) -> sympy.Expr:
+        marks = self._marks(n, self._known_to_fail(n, given))
+        return super()._mean(n, given) if marks is None else marks.mean(self._kind)
+
+    def _tolerance(self, n: sympy.Expr, given: Any) -> tuple[sympy.Expr, sympy.Expr]:
+        """A line fares best if each block of m begins with k - 1 failures; a circle, if they are even."""
+        k, m, known = self._k, self._m, self._known_to_fail(n, given)
+        if self._kind == "G":
+            return k, n - k
+        if m is None or known(n <= m):
+            return n - k + 1, k - 1
+        blocks = sympy.S.One if known(m <= n) and known(n < 2 * m) else sympy.floor(n / m)
+        if m == k:
+            working = sympy.ceiling(n / k) if self._circular else blocks
+            return working, n - working
+        if self._circular:
+            spread = sympy.floor((k - 1) * n / m)
+            failed = spread if known(n >= m) else sympy.Max(k - 1, spread)
+        else:
+            failed = (k - 1) * blocks + sympy.Min(k - 1, n - m if blocks == 1 else sympy.Mod(n, m))
+        return n - failed, failed
+
+    def _limiting_hazard(self, rates: Any, n: sympy.Expr, given: Any) -> sympy.Expr:
+        """Add the rates of the smallest path set that lies furthest along the line."""
+        k, m, working = self._k, self._m, self._tolerance(n, given)[0]
+        if self._kind == "G" or m is None:
+            return _sum_of_rates(rates, n, lambda j: n - working + j, working)
+        if self._circular:
+            return super()._limiting_hazard(rates, n, given)
+        return _sum_of_rates(rates, n, lambda j: j + (k - 1) * sympy.ceiling(j / (m - k + 1)), working)
+
+
+def k_out_of_n(k: Any, *, kind: str) -> Family:
+    """Return the systems that work while k components do (kind "G"), or fail once k do (kind "F").
+
+    `k` may be a symbol.
+
+    >>> p, n = sympy.symbols("p n")
+    >>> sr.families.k_out_of_n(2, kind="F").reliability(p, n, given=[n >= 2])
+    n*p**(n - 1)*(1 - p) + p**n
+    """
+    return _Counting(size(k, "k", 1), None, _standard.check_kind(kind))
+
+
+def consecutive(k: Any, *, kind: str, circular: bool = False) -> Family:
+    """Return the systems that fail once k adjacent components do ("F"), or work while k do ("G").
+
+    `k` may be a symbol. With fewer than k components, kind "F" always works and "G" never does.
+
+    >>> sr.families.consecutive(2, kind="F", circular=True).recurrence(0.5)
+    R(n) = 1/2*R(n - 1) + 1/4*R(n - 2) for n >= 4, with R(0) = 1, R(1) = 1, R(2) = 3/4, R(3) = 1/2
+    """
+    return consecutive_within(k, k, kind=kind, circular=circular)
+
+
+def consecutive_within(k: Any, m: Any, *, kind: str, circular: bool = False) -> Family:
+    """Return the consecutive k-within-m-out-of-n systems.
+
+    Kind "F" fails once some m adjacent components hold k failures, and "G" is its dual. Fewer
+    than m components count as one window. The transfer matrix has ``C(m, k-1)`` states.
+
+    >>> sr.families.consecutive_within(2, 3, kind="F").recurrence(sympy.Symbol("p")).coefficients
+    (p, 0, p**2*(1 - p))
+    """
+    k, m = size(k, "k", 1), size(m, "m", 1)
+    if (k - m).is_positive:
+        raise ModelError(f"k={k} exceeds the window m={m}; choose k from 1 to {m}")
+    return _Counting(k, m, _standard.check_kind(kind), bool(circular))
