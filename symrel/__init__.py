@@ -8,6 +8,16 @@ from importlib import import_module as _import_module
 
 from symrel._errors import ModelError, SymrelError, TooLarge
 from symrel._limits import limits
+from symrel.laws._copulas import FGM, AliMikhailHaq, Clayton, Frank, Gumbel
+from symrel.laws._generator import from_generator
+from symrel.laws._law import Law
+from symrel.laws._multivariate import MarshallOlkin, MultivariatePareto, exchangeable
+from symrel.laws._standard import Exponential, Gamma, LogNormal, Lomax, Pareto, Uniform, Weibull
+from symrel.laws._written import from_survival
+from symrel.laws._written_joint import from_joint_cdf, from_joint_density, from_joint_survival
+from symrel.lifetimes._joining import distortion, lifetime
+from symrel.lifetimes._lifetime import Lifetime
+from symrel.lifetimes._stress import residual_strength, stress_strength
 from symrel.structures._formulas import from_boolean, from_cut_sets, from_path_sets
 from symrel.structures._graphs import from_graph
 from symrel.structures._sets import MinimalSets
@@ -37,6 +47,33 @@ __all__ = [
     "k_out_of_n",
     "parallel",
     "series",
+    # laws and lifetimes
+    "AliMikhailHaq",
+    "Clayton",
+    "Exponential",
+    "FGM",
+    "Frank",
+    "Gamma",
+    "Gumbel",
+    "Law",
+    "Lifetime",
+    "LogNormal",
+    "Lomax",
+    "MarshallOlkin",
+    "MultivariatePareto",
+    "Pareto",
+    "Uniform",
+    "Weibull",
+    "distortion",
+    "exchangeable",
+    "from_generator",
+    "from_joint_cdf",
+    "from_joint_density",
+    "from_joint_survival",
+    "from_survival",
+    "lifetime",
+    "residual_strength",
+    "stress_strength",
 ]
 
 _ON_FIRST_USE = {

@@ -14,7 +14,7 @@ from symrel._errors import ModelError, brief
 from symrel._precision import check_digits, from_mpf, to_digits
 from symrel._quadrature import quadrature
 
-__all__ = ["ball", "evaluate", "require_numbers"]
+__all__ = ["Point", "ball", "evaluate", "require_numbers"]
 
 Point = Mapping[sympy.Symbol, arb]
 
@@ -100,6 +100,8 @@ def ball(expression: sympy.Expr, point: Point | None = None) -> arb:
     if expression.is_Pow:
         base, power = expression.args
         return ball(base, point) ** (power.p if power.is_Integer else ball(power, point))
+    if hasattr(expression, "_ball_"):
+        return expression._ball_(point)
     if expression.is_Piecewise:
         return _piecewise(expression, point)
     if isinstance(expression, sympy.Integral):

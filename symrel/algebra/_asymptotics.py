@@ -1,0 +1,201 @@
+"""How fast a function decays at infinity.
+
+SymPy's `limit` guesses when parameters compete (for rates a and b it answers a), so leading
+terms are compared here, under known facts, and `limit` is left the case with no parameters.
+"""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import sympy
+
+from symrel.algebra._elementary import attempt, power_sum, raised
+from symrel.algebra._facts import Facts
+from symrel.algebra._ring import expanded
+
+__all__ = ["decay", "final_value", "is_regular", "log_log_decay"]
+
+Expr = sympy.Expr
+ZERO, ONE = sympy.S.Zero, sympy.S.One
+_REGULAR = (
+    sympy.exp,
+    sympy.log,
+    sympy.erf,
+    sympy.erfc,
+    sympy.uppergamma,
+    sympy.lowergamma,
+    sympy.atan,
+    sympy.tanh,
+    sympy.cosh,
+    sympy.sinh,
+)
+
+
+class _Unknown(Exception):
+    """The leading terms cancel, or the function is of a kind not handled."""
+
+
+class _Leading(NamedTuple):
+    """The function ``coefficient * exp(sum(c * x**b))``, where b = 0 stands for ``c * log(x)``."""
+
+    coefficient: Expr
+    growth: dict[Expr, Expr]
+
+    def __mul__(self, other: _Leading) -> _Leading:  # type: ignore[override]
+        growth = {b: self.growth.get(b, ZERO) + other.growth.get(b, ZERO) for b in self.growth | other.growth}
+        return _Leading(self.coefficient * other.coefficient, {b: c for b, c in growth.items() if c != 0})
+
+    def __pow__(self, exponent: Expr) -> _Leading:
+        return _Leading(ONE, {b: c * exponent for b, c in self.growth.items()})
+
+
+def _top(growth: dict[Expr, Expr], facts: Facts) -> tuple[Expr, Expr]:
+    """Return the (b, c) of the fastest term of a growth, or (0, 0) if none is left."""
+    left = dict(growth)
+    while left:
+        b = facts.ascending(left)[-1]
+        c = sympy.Add(*(left.pop(other) for other in list(left) if other == b or not facts.less(other, b)))
+        if facts.decide(sympy.Ne(c, 0)):
+            return b, c
+    return ZERO, ZERO
+
+
+def _compare(a: _Leading, b: _Leading, facts: Facts) -> int:
+    _, c = _top((a * b**-ONE).growth, facts)
+    return 0 if c == 0 else 1 if facts.decide(c > 0) else -1
+
+
+def _dominant(terms: list[_Leading], facts: Facts, is_exact: bool) -> _Leading:
+    """Return the leading term of a sum. If each term equals its own, cancelled ones may be dropped."""
+    while terms:
+        tied = [terms[0]]
+        for term in terms[1:]:
+            order = _compare(term, tied[0], facts)
+            tied = [term] if order > 0 else [*tied, term] if order == 0 else tied
+        total = sympy.Add(*(term.coefficient for term in tied))
+        if facts.decide(sympy.Ne(total, 0)):
+            return _Leading(total, tied[0].growth)
+        if not is_exact:
+            raise _Unknown
+        terms = [term for term in terms if not any(term is other for other in tied)]
+    return _Leading(ZERO, {})
+
+
+def _is_exact(term: Expr, x: sympy.Symbol) -> bool:
+    """Whether a term is a product of powers of x and exponentials of positive powers."""
+    for factor in sympy.Mul.make_args(term):
+        if isinstance(factor, sympy.exp):
+            shape = power_sum(factor.exp, x, Facts())
+            if shape is None or not all(b.is_nonnegative for b in shape):
+                return False
+        elif factor.has(x) and (factor.as_base_exp()[0] != x or factor.as_base_exp()[1].has(x)):
+            return False
+    return True
+
+
+def _leading(f: Expr, x: sympy.Symbol, facts: Facts) -> _Leading:
+    if not f.has(x):
+        return _Leading(f, {})
+    if f == x:
+        return _Leading(ONE, {ZERO: ONE})
+    if f.is_Mul:
+        product = _Leading(ONE, {})
+        for factor in f.args:
+            product *= _leading(factor, x, facts)
+        return product
+    if f.is_Add:
+        terms = sorted(sympy.Add.make_args(expanded(f)), key=sympy.count_ops)
+        leads = [_leading(term, x, facts) for term in terms]
+        return _dominant(
+            [lead for lead in leads if lead.coefficient != 0], facts, all(_is_exact(t, x) for t in terms)
+        )
+    if f.is_Pow and not f.exp.has(x):
+        base = _leading(f.base, x, facts)
+        if base.coefficient == 0 and facts.holds(f.exp > 0):
+            return base
+        if not facts.holds(sympy.Ne(base.coefficient, 0) if f.exp.is_Integer else base.coefficient > 0):
+            raise _Unknown
+        return (base**f.exp)._replace(coefficient=raised(base.coefficient, f.exp, facts))
+    if isinstance(f, sympy.exp) or (f.is_Pow and not f.base.has(x)):
+        base, exponent = f.as_base_exp()
+        return _exponential(exponent * sympy.log(base), x, facts)
+    if isinstance(f, sympy.uppergamma) and not f.args[0].has(x):
+        argument = _leading(f.args[1], x, facts)
+        if facts.holds(argument.coefficient > 0) and facts.holds(_top(argument.growth, facts)[1] > 0):
+            return _leading(f.args[1] ** (f.args[0] - 1) * sympy.exp(-f.args[1]), x, facts)
+    if isinstance(f, sympy.Max) and len(f.args) == 2 and f.args[0] == 0:
+        inner = _leading(f.args[1], x, facts)
+        return inner if facts.decide(inner.coefficient > 0) else _Leading(ZERO, {})
+    raise _Unknown
+
+
+def _exponential(exponent: Expr, x: sympy.Symbol, facts: Facts) -> _Leading:
+    shape = power_sum(exponent, x, facts)
+    if shape is None:
+        raise _Unknown
+    constant = shape.pop(ZERO, ZERO)
+    for b in shape:
+        if not facts.holds(sympy.Ne(b, 0)):
+            raise _Unknown
+    return _Leading(sympy.exp(constant), {b: c for b, c in shape.items() if facts.decide(b > 0)})
+
+
+def is_regular(f: Expr, x: sympy.Symbol) -> bool:
+    """Whether a function is built from ones that never oscillate, so that its hazard has a limit."""
+    calls = (call for call in f.atoms(sympy.Function, sympy.Integral) if call.has(x))
+    return all(isinstance(call, _REGULAR) for call in calls)
+
+
+def _by_sympy(f: Expr, x: sympy.Symbol, scale: Expr) -> Expr | None:
+    if f.free_symbols != {x} or not is_regular(f, x):
+        return None
+    rate = attempt(
+        lambda: sympy.limit(-sympy.log(f) / scale, x, sympy.oo)
+    )  # no parameters, so nothing to guess
+    return (
+        rate
+        if rate is not None
+        and rate.is_number
+        and rate.is_extended_real
+        and not rate.has(sympy.Limit, sympy.AccumBounds)
+        else None
+    )
+
+
+def decay(f: Expr, x: sympy.Symbol, logarithmic: bool, facts: Facts) -> Expr | None:
+    """Return the limit of ``-log(f) / x``, or of ``-log(f) / log(x)``, for a bounded f >= 0, if it is found.
+
+    >>> x = sympy.Symbol("x", positive=True)
+    >>> decay(x * sympy.exp(-2 * x), x, False, Facts()), decay((1 + x) ** -3, x, True, Facts())
+    (2, 3)
+    """
+    try:
+        leading = _leading(f, x, facts)
+    except _Unknown:
+        return _by_sympy(f, x, sympy.log(x) if logarithmic else x)
+    if leading.coefficient == 0:
+        return sympy.oo
+    b, c = _top(leading.growth, facts)
+    if facts.decide(c > 0):
+        return None  # parameters at which the function is not bounded
+    scale = ZERO if logarithmic else ONE
+    return ZERO if facts.less(b, scale) else sympy.oo if facts.less(scale, b) else -c
+
+
+def log_log_decay(f: Expr, x: sympy.Symbol) -> Expr | None:
+    """Return the limit of ``-log(f) / log(log(x))``, if it is found."""
+    return _by_sympy(f, x, sympy.log(sympy.log(x)))
+
+
+def final_value(f: Expr, x: sympy.Symbol, facts: Facts) -> Expr | None:
+    """Return the finite limit of a function at infinity, if it is found."""
+    plain = facts.rewrite(f, lambda g: g.xreplace({x: sympy.oo}))
+    if not plain.has(sympy.nan, sympy.oo, -sympy.oo, sympy.zoo, sympy.AccumBounds):
+        return plain
+    try:
+        leading = _leading(f, x, facts)
+    except _Unknown:
+        return None
+    _, c = _top(leading.growth, facts)
+    return leading.coefficient if c == 0 else ZERO if facts.holds(c < 0) else None

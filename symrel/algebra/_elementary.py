@@ -1,0 +1,154 @@
+"""Reading and inverting elementary functions of one positive variable, soundly and with no search."""
+
+from collections.abc import Callable
+from typing import TypeVar
+
+import sympy
+
+from symrel._deadline import within
+from symrel._limits import limit
+from symrel.algebra._facts import Facts
+
+__all__ = ["attempt", "invert", "linear", "monomial", "power_sum", "raised", "right_limit"]
+
+Result = TypeVar("Result")
+
+
+def attempt(search: Callable[[], Result]) -> Result | None:
+    """Return what one of SymPy's open-ended searches finds, or None if it fails or takes too long."""
+    try:
+        return within(limit("seconds"), search)
+    except (TimeoutError, NotImplementedError, ValueError, TypeError, ArithmeticError, RecursionError):
+        return None
+    except (sympy.PoleError, sympy.polys.polyerrors.BasePolynomialError):
+        return None
+
+
+def raised(base: sympy.Expr, exponent: sympy.Expr, facts: Facts) -> sympy.Expr:
+    """Return a real power, taken factor by factor where the factors are positive."""
+    factors = [factor.as_base_exp() for factor in sympy.Mul.make_args(base)]
+    if exponent.is_Integer or not all(facts.holds(b > 0) for b, _ in factors):
+        return base**exponent
+    return sympy.Mul(*(b ** (e * exponent) for b, e in factors))
+
+
+def monomial(expression: sympy.Expr, x: sympy.Symbol, facts: Facts) -> tuple[sympy.Expr, sympy.Expr] | None:
+    """Return (c, p) if the expression is ``c * x**p`` for positive x."""
+    if not expression.has(x):
+        return expression, sympy.S.Zero
+    if expression == x:
+        return sympy.S.One, sympy.S.One
+    if expression.is_Pow and not expression.exp.has(x):
+        inner = monomial(expression.base, x, facts)
+        return inner and (raised(inner[0], expression.exp, facts), inner[1] * expression.exp)
+    if expression.is_Add or expression.is_Mul:
+        parts = [monomial(part, x, facts) for part in expression.args]
+        if all(parts):
+            coefficients, powers = zip(*filter(None, parts))
+            if expression.is_Mul:
+                return sympy.Mul(*coefficients), sympy.Add(*powers)
+            if len(set(powers)) == 1:
+                return sympy.Add(*coefficients), powers[0]
+    return None
+
+
+def power_sum(expression: sympy.Expr, x: sympy.Symbol, facts: Facts) -> dict[sympy.Expr, sympy.Expr] | None:
+    """Return {p: c} if the expression is a sum of terms ``c * x**p``."""
+    if whole := monomial(expression, x, facts):
+        return {whole[1]: whole[0]}
+    found: dict[sympy.Expr, sympy.Expr] = {}
+    for term in sympy.Add.make_args(sympy.expand_mul(sympy.expand_multinomial(expression))):
+        part = monomial(term, x, facts)
+        if part is None:
+            return None
+        found[part[1]] = found.get(part[1], 0) + part[0]
+    return {p: c for p, c in found.items() if c != 0}
+
+
+def linear(expression: sympy.Expr, x: sympy.Symbol) -> tuple[sympy.Expr, sympy.Expr] | None:
+    """Return (a, b) if the expression is ``a + b * x``."""
+    if not expression.has(x):
+        return expression, sympy.S.Zero
+    if expression == x:
+        return sympy.S.Zero, sympy.S.One
+    if expression.is_Add:
+        parts = [linear(term, x) for term in expression.args]
+        if all(parts):
+            intercepts, slopes = zip(*filter(None, parts))
+            return sympy.Add(*intercepts), sympy.Add(*slopes)
+    if expression.is_Mul:
+        constant, rest = expression.as_independent(x, as_Add=False)
+        if not rest.is_Mul and (inner := linear(rest, x)):
+            return constant * inner[0], constant * inner[1]
+    return None
+
+
+def invert(expression: sympy.Expr, x: sympy.Symbol, value: sympy.Expr, facts: Facts) -> sympy.Expr | None:
+    """Return the x at which an expression takes a value in its range, by undoing one step at a time.
+
+    The facts must confine x to an interval of positive numbers.
+    """
+    while expression != x:
+        if form := monomial(expression, x, facts):
+            sign = -1 if facts.holds(form[0] < 0) else 1
+            if form[1] == 1 or facts.holds(sign * form[0] > 0):
+                return raised(sign * form[0], -1 / form[1], facts) * (sign * value) ** (1 / form[1])
+        inner = [part for part in expression.args if part.has(x)]
+        if len(inner) != 1:
+            return None
+        rest = [part for part in expression.args if not part.has(x)]
+        if expression.is_Add:
+            value -= sympy.Add(*rest)
+        elif expression.is_Mul:
+            value /= sympy.Mul(*rest)
+        elif expression.is_Pow and expression.exp.has(x):
+            value = sympy.log(value) / sympy.log(expression.base)
+        elif expression.is_Pow and (expression.exp == -1 or facts.holds(inner[0] >= 0)):
+            value **= 1 / expression.exp
+        elif expression.func in _INVERSES:
+            value = _INVERSES[expression.func](value)
+        else:
+            return None
+        expression = inner[0]
+    return value
+
+
+_INVERSES = {sympy.exp: sympy.log, sympy.log: sympy.exp, sympy.erfc: sympy.erfcinv, sympy.erf: sympy.erfinv}
+
+
+def _substitute(expression: sympy.Expr, x: sympy.Symbol, value: sympy.Expr) -> sympy.Expr:
+    return expression.subs(x, value) if expression.has(sympy.Derivative) else expression.xreplace({x: value})
+
+
+def right_limit(expression: sympy.Expr, x: sympy.Symbol, point: sympy.Expr, facts: Facts) -> sympy.Expr:
+    """Return the value of an expression at ``x = point``, or its limit from the right where it has none."""
+    if point.is_Symbol and not expression.has(point):
+        return _substitute(expression, x, point)
+
+    def vanishes(part: sympy.Expr) -> bool:
+        return part.has(x) and not part.has(sympy.Integral) and _substitute(part, x, point) == 0
+
+    powers = [p for p in expression.atoms(sympy.Pow) if not p.exp.is_positive and vanishes(p.base)]
+    logarithms = [f for f in expression.atoms(sympy.log) if vanishes(f.args[0])]
+    if not logarithms and all(facts.holds(p.exp > 0) for p in powers):
+        value = _substitute(expression.xreplace(dict.fromkeys(powers, sympy.S.Zero)), x, point)
+        if not value.has(sympy.nan, sympy.zoo):
+            return value
+    if not expression.has(sympy.core.function.AppliedUndef, sympy.Integral):
+        found = attempt(lambda: _limit(expression, x, point, facts))
+        if found is not None and not found.has(sympy.nan, sympy.zoo, sympy.Limit, sympy.AccumBounds):
+            return found
+    return sympy.Limit(expression, x, point, "+")
+
+
+def _limit(expression: sympy.Expr, x: sympy.Symbol, point: sympy.Expr, facts: Facts) -> sympy.Expr | None:
+    if expression.free_symbols <= {x} and point.is_number:
+        return sympy.limit(expression, x, point, "+")  # with no parameters, SymPy has nothing to guess
+    if any(p.base.has(x) and not p.exp.is_number for p in expression.atoms(sympy.Pow)):
+        return None
+    h = sympy.Dummy("h", positive=True)
+    leading = facts.rewrite(expression.xreplace({x: point + h}), lambda e: e.as_leading_term(h))
+    form = monomial(leading, h, facts)
+    if form is None or not facts.holds(form[0] > 0):
+        return None
+    return sympy.S.Zero if form[1] > 0 else sympy.oo if form[1] < 0 else form[0]

@@ -1,0 +1,236 @@
+"""What is known of the parameters, and answers that split into cases where too little is."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from functools import cached_property, cmp_to_key, lru_cache
+from typing import Any
+
+import sympy
+from sympy.logic.boolalg import Boolean
+
+from symrel._errors import ModelError, SymrelError, brief
+from symrel._exact import without_floats
+from symrel._limits import check_limit
+
+__all__ = ["Facts", "Undecided", "by_cases"]
+
+
+class Undecided(SymrelError):
+    """The answer depends on a condition that the facts leave open. `by_cases` then tries both ways."""
+
+    def __init__(self, condition: Boolean) -> None:
+        super().__init__(condition)
+        self.condition = condition
+
+    def __str__(self) -> str:
+        return f"the answer depends on whether {self.condition}; give the parameters numbers"
+
+
+@lru_cache(maxsize=4096)
+def _positive_twin(symbol: sympy.Symbol) -> sympy.Dummy:
+    return sympy.Dummy(symbol.name, **{**symbol.assumptions0, "positive": True})
+
+
+@dataclass(frozen=True, init=False)
+class Facts:
+    """Relations between real symbols, all taken to be true, as are the symbols' own assumptions.
+
+    >>> a, b = sympy.symbols("a b")
+    >>> facts = Facts([a > b, b > 0])
+    >>> facts.holds(a**2 > b**2), facts.holds(a < 0), facts.holds(a > 1)
+    (True, False, None)
+    """
+
+    relations: tuple[Boolean, ...]
+
+    def __init__(self, relations: Iterable[Any] = ()) -> None:
+        distinct = dict.fromkeys(r for r in relations if r is not True and r is not sympy.true)
+        object.__setattr__(self, "relations", tuple(sympy.false if r is False else r for r in distinct))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Facts, (self.relations,)
+
+    def also(self, *relations: Any) -> Facts:
+        """Return these facts with more."""
+        more = Facts([*self.relations, *relations])
+        return self if len(more.relations) == len(self.relations) else more
+
+    def given(self, given: Any) -> Facts:
+        """Return these facts with a caller's ``given=``: one relation or several, not contradictory."""
+        stated = list(given) if isinstance(given, Iterable) and not isinstance(given, str) else [given]
+        for relation in stated:
+            if not isinstance(relation, bool | Boolean) or isinstance(relation, sympy.Symbol):
+                raise ModelError(f"given holds {brief(relation)}; give SymPy relations, such as [a > b]")
+        facts = self.also(*(r if isinstance(r, bool) else without_floats(r) for r in stated))
+        if facts is not self and facts.is_contradictory:
+            raise ModelError(
+                f"given={brief(given)} contradicts itself or the parameters' ranges (for equality write Eq(a, b))"
+            )
+        return facts
+
+    @cached_property
+    def are_signs(self) -> bool:
+        """Whether the relations only say that some symbols are positive."""
+        return all(isinstance(r, sympy.Gt) and r.lhs.is_Symbol and r.rhs == 0 for r in self.relations)
+
+    @cached_property
+    def is_contradictory(self) -> bool:
+        """Whether the relations are proved to have no solution."""
+        if self.are_signs or sympy.false in self.relations:
+            return not self.are_signs
+        from symrel.algebra._smt import is_impossible
+
+        return is_impossible(self.relations)
+
+    @cached_property
+    def _twins(self) -> dict[sympy.Symbol, sympy.Dummy]:
+        bounds = (r for r in self.relations if isinstance(r, sympy.Lt | sympy.Gt | sympy.Le | sympy.Ge))
+        return {
+            r.gts: _positive_twin(r.gts)
+            for r in bounds
+            if r.gts.is_Symbol
+            and r.gts.is_positive is None
+            and (r.lts.is_positive or (r.lts == 0 and "=" not in r.rel_op))
+        }
+
+    @cached_property
+    def _verdicts(self) -> dict[Boolean, bool | None]:
+        return dict.fromkeys(self.relations, True)
+
+    @cached_property
+    def _mentioning(self) -> dict[sympy.Symbol, list[Boolean]]:
+        index: dict[sympy.Symbol, list[Boolean]] = {}
+        for relation in self.relations:
+            for symbol in relation.free_symbols:
+                index.setdefault(symbol, []).append(relation)
+        return index
+
+    def _bearing_on(self, claim: Boolean) -> list[Boolean]:
+        symbols, found = set(claim.free_symbols), set()
+        waiting = list(symbols)
+        while waiting:
+            for relation in self._mentioning.get(waiting.pop(), ()):
+                found.add(relation)
+                waiting += relation.free_symbols - symbols
+                symbols |= relation.free_symbols
+        return [relation for relation in self.relations if relation in found]
+
+    def rewrite(self, expression: sympy.Basic, how: Callable[[Any], Any] = lambda x: x) -> Any:
+        """Return ``how(expression)``, computed with SymPy aware of which symbols are positive."""
+        twins = {s: self._twins[s] for s in expression.free_symbols if s in self._twins}
+        if not twins:
+            return how(expression)
+        return how(expression.xreplace(twins)).xreplace({twin: s for s, twin in twins.items()})
+
+    def holds(self, claim: Any) -> bool | None:
+        """Return True if the facts prove the claim, False if they disprove it, and otherwise None."""
+        if isinstance(claim, bool) or claim is sympy.true or claim is sympy.false:
+            return bool(claim)
+        if claim not in self._verdicts:
+            self._verdicts[claim] = self._prove(claim)
+        return self._verdicts[claim]
+
+    def _prove(self, claim: Boolean) -> bool | None:
+        plain = claim.xreplace(self._twins)
+        if plain in (sympy.true, sympy.false):
+            return bool(plain)
+        from symrel.algebra._smt import is_impossible
+
+        premises = self._bearing_on(claim)
+        if is_impossible([*premises, sympy.Not(claim)]):
+            return True
+        return False if is_impossible([*premises, claim]) else None
+
+    def decide(self, condition: Any) -> bool:
+        """Return whether a condition holds, or raise `Undecided`."""
+        verdict = self.holds(condition)
+        if verdict is None:
+            raise Undecided(condition)
+        return verdict
+
+    def less(self, a: sympy.Expr, b: sympy.Expr) -> bool:
+        """Decide ``a < b``, where either may be infinite."""
+        if a is sympy.oo or b is sympy.oo:
+            return a is not sympy.oo
+        return a.p * b.q < b.p * a.q if a.is_Rational and b.is_Rational else self.decide(a < b)
+
+    def ascending(self, values: Iterable[sympy.Expr]) -> list[sympy.Expr]:
+        """Return distinct expressions in increasing order. A possible tie makes no case of its own."""
+
+        def compare(a: sympy.Expr, b: sympy.Expr) -> int:
+            return -1 if self.holds(a <= b) else 1 if self.holds(b <= a) or not self.less(a, b) else -1
+
+        distinct = set(values)
+        if all(value.is_Rational for value in distinct):
+            return sorted(distinct)
+        return sorted(sorted(distinct, key=sympy.default_sort_key, reverse=True), key=cmp_to_key(compare))
+
+    def least(self, values: Iterable[sympy.Expr]) -> sympy.Expr:
+        """Return the minimum, leaving out each value that can never be below all the others."""
+        kept = sorted(set(values) - {sympy.oo}, key=sympy.default_sort_key)
+        for value in list(kept):
+            others = [other for other in kept if other != value]
+            if others and len(kept) <= 60 and self.holds(sympy.Or(*(other <= value for other in others))):
+                kept.remove(value)
+        return sympy.Min(*kept, evaluate=len(kept) <= 8)
+
+    def greatest(self, values: Iterable[sympy.Expr]) -> sympy.Expr:
+        """Return the maximum, in the same way."""
+        least = self.least(-value for value in values)
+        return (
+            sympy.Max(*(-x for x in least.args), evaluate=False) if isinstance(least, sympy.Min) else -least
+        )
+
+
+Case = tuple[sympy.Expr | None, tuple[Boolean, ...], Facts]
+"""A value, the conditions taken as true on the way to it, and all that is known there."""
+
+
+def by_cases(compute: Callable[[Facts], sympy.Expr | None], facts: Facts, *, extremal: bool = False) -> Any:
+    """Return ``compute(facts)``, as a `Piecewise` if it meets conditions that the facts leave open.
+
+    Where `compute` returns None the answer is undefined, and that case is left out or NaN. With
+    `extremal`, cases that merely pick the least of their values are written as a `Min`.
+
+    >>> a = sympy.Symbol("a")
+    >>> by_cases(lambda known: 1 / (a - 1) if known.decide(a > 1) else sympy.oo, Facts())
+    Piecewise((1/(a - 1), a > 1), (oo, True))
+    """
+    forks = 0
+
+    def explore(known: Facts, taken: tuple[Boolean, ...]) -> list[Case]:
+        nonlocal forks
+        try:
+            return [(compute(known), taken, known)]
+        except Undecided as fork:
+            condition = fork.condition
+        forks += 1
+        check_limit("cases", forks + 1, "the answer")
+        yes = explore(known.also(condition), (*taken, condition))
+        no = explore(known.also(sympy.Not(condition)), taken)
+        if len(yes) == len(no) == 1 and yes[0][0] == no[0][0]:
+            return [(no[0][0], taken, known)]
+        return yes + no
+
+    cases = explore(facts, ())
+    values = [value for value, _, _ in cases]
+    if len(cases) == 1:
+        return values[0]
+    if extremal and not any(v is None or v.has(sympy.oo, sympy.Limit) for v in values):  # noqa: SIM102
+        if all(known.holds(sympy.And(*(value <= v for v in values))) for value, _, known in cases):
+            return facts.least(values)
+    while cases and cases[-1][0] is None:
+        cases.pop()
+    rows = [(sympy.nan if value is None else value, _needed(taken, facts)) for value, taken, _ in cases]
+    return sympy.Piecewise(*rows) if rows else None
+
+
+def _needed(conditions: tuple[Boolean, ...], facts: Facts) -> Boolean:
+    """Return the conjunction, without the conditions that follow from the others."""
+    kept = list(conditions)
+    for condition in conditions[:-1]:
+        if facts.also(*(other for other in kept if other != condition)).holds(condition):
+            kept.remove(condition)
+    return sympy.And(*kept)

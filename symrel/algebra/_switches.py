@@ -1,0 +1,155 @@
+"""Functions that switch formula (Piecewise, Min, Max, Abs, Heaviside): where they do, and to what."""
+
+from collections.abc import Iterable, Iterator
+from functools import lru_cache
+from itertools import combinations, pairwise, product
+from typing import Any, NamedTuple
+
+import sympy
+
+from symrel.algebra._elementary import attempt, linear
+from symrel.algebra._facts import Facts
+
+__all__ = ["SWITCHES", "Stretch", "break_points", "smooth_branch", "stretches"]
+
+SWITCHES = (sympy.Piecewise, sympy.Min, sympy.Max, sympy.Abs, sympy.Heaviside)
+
+
+class Stretch(NamedTuple):
+    """An interval with no break inside, and a point that stands for it under the given facts."""
+
+    start: sympy.Expr
+    end: sympy.Expr
+    point: sympy.Expr
+    facts: Facts
+
+
+def stretches(breaks: Iterable[sympy.Expr], start: sympy.Expr, facts: Facts) -> list[Stretch]:
+    """Cut the half-line from `start` at the given points."""
+    inside = [
+        b
+        for b in dict.fromkeys(breaks)
+        if not facts.holds(b <= start) and (facts.holds(b >= start) or facts.less(start, b))
+    ]
+    found = []
+    for low, high in pairwise([start, *facts.ascending(inside), sympy.oo]):
+        if low.is_number and high.is_number and all(b.is_number for b in inside):
+            found.append(Stretch(low, high, low, facts))
+        elif high is sympy.oo or not facts.holds(low >= high):
+            point = sympy.Dummy("point", real=True)
+            found.append(Stretch(low, high, point, facts.also(low < point, point < high)))
+    return found
+
+
+def _as_piecewise(switch: sympy.Expr) -> list[tuple[sympy.Expr, Any]]:
+    """Return the (value, condition) rows of a switch. The first true condition wins."""
+    if switch.is_Piecewise:
+        return [tuple(row.args) for row in switch.args]
+    if isinstance(switch, sympy.Min | sympy.Max):
+        wins = sympy.Le if isinstance(switch, sympy.Min) else sympy.Ge
+        values = switch.args
+        return [(v, sympy.And(*(wins(v, other) for other in values[i + 1 :]))) for i, v in enumerate(values)]
+    inner = switch.args[0]
+    above, below = (inner, -inner) if isinstance(switch, sympy.Abs) else (sympy.S.One, sympy.S.Zero)
+    return [(above, inner >= 0), (below, sympy.true)]
+
+
+def _alternatives(expression: sympy.Expr, x: sympy.Symbol) -> Iterator[sympy.Expr]:
+    """Yield every smooth formula that an expression can turn into."""
+    if not (expression.has(*SWITCHES) and expression.has(x)):
+        yield expression
+    elif isinstance(expression, SWITCHES):
+        for value, _ in _as_piecewise(expression):
+            yield from _alternatives(value, x)
+    else:
+        yield from (
+            expression.func(*args) for args in product(*(_alternatives(a, x) for a in expression.args))
+        )
+
+
+@lru_cache(maxsize=1024)
+def _zeros(gap: sympy.Expr, x: sympy.Symbol) -> tuple[sympy.Expr, ...] | None:
+    """Return every positive point at which a smooth formula can change sign, in order, if all are known."""
+    if line := linear(gap, x):
+        return () if line[1] == 0 else (sympy.expand_mul(-line[0] / line[1]),)
+    if gap.free_symbols != {x}:
+        return None
+    real = sympy.Dummy("x", real=True)
+    sides = gap.xreplace({x: real}).as_numer_denom()
+    zeros = attempt(
+        lambda: sympy.Union(*(sympy.solveset(s, real, sympy.Interval.open(0, sympy.oo)) for s in sides))
+    )
+    return (
+        tuple(sorted(zeros))
+        if zeros is not None and (zeros.is_FiniteSet or zeros is sympy.EmptySet)
+        else None
+    )
+
+
+def break_points(expression: sympy.Expr, x: sympy.Symbol) -> tuple[sympy.Expr, ...]:
+    """Return the values of x at which an expression may change its formula."""
+    gaps = []
+    for switch in expression.atoms(*SWITCHES):
+        if isinstance(switch, sympy.Min | sympy.Max):
+            gaps += [a - b for a, b in combinations(switch.args, 2)]
+        else:
+            rows = _as_piecewise(switch)
+            gaps += [r.lhs - r.rhs for _, condition in rows for r in condition.atoms(sympy.Rel)]
+    points = {
+        z for gap in gaps if gap.has(x) for form in _alternatives(gap, x) for z in _zeros(form, x) or ()
+    }
+    bound = set().union(*(integral.variables for integral in expression.atoms(sympy.Integral)))
+    return tuple(
+        sorted(
+            (z for z in points if z.is_finite is not False and not z.has(*bound)), key=sympy.default_sort_key
+        )
+    )
+
+
+def smooth_branch(expression: sympy.Expr, x: sympy.Symbol, point: sympy.Expr, facts: Facts) -> sympy.Expr:
+    """Return the formula that holds for x just above `point`. A switch whose breaks are unknown stays."""
+
+    def sign(gap: sympy.Expr) -> int | None:
+        if (zeros := _zeros(gap, x)) is None:
+            return None
+        if line := linear(gap, x):
+            rising = not facts.holds(line[1] <= 0) and (
+                facts.holds(line[1] >= 0) or facts.decide(line[1] > 0)
+            )
+            return 1 if bool(rising) != facts.less(point, zeros[0]) else -1
+        passed = sum(not facts.less(point, zero) for zero in zeros)
+        ends = [0, *zeros, 2 * max(zeros, default=0) + 2]
+        return 1 if gap.xreplace({x: sympy.Add(*ends[passed : passed + 2]) / 2}) > 0 else -1
+
+    def truth(condition: Any) -> bool | None:
+        if not condition.has(x):
+            return facts.decide(condition)
+        if isinstance(condition, sympy.And | sympy.Or):
+            decisive, unknown = isinstance(condition, sympy.Or), False
+            for verdict in map(truth, condition.args):
+                if verdict is decisive:
+                    return decisive
+                unknown |= verdict is None
+            return None if unknown else not decisive
+        if not condition.is_Relational:
+            return truth(condition.to_nnf())
+        gap = sympy.expand_mul(resolve(condition.lhs) - resolve(condition.rhs))
+        if not gap.has(x):
+            return facts.decide(condition.func(gap, 0))
+        side = sign(gap)
+        return None if side is None else bool(condition.func(side, 0))
+
+    def resolve(part: sympy.Expr) -> sympy.Expr:
+        if not part.has(*SWITCHES) or isinstance(part, sympy.Integral):
+            return part
+        if not isinstance(part, SWITCHES):
+            return part.func(*map(resolve, part.args))
+        if not part.has(x) and not part.is_Piecewise:
+            return part
+        for value, condition in _as_piecewise(part):
+            verdict = truth(condition)
+            if verdict is not False:
+                return resolve(value) if verdict else part
+        return sympy.nan
+
+    return resolve(expression)

@@ -1,0 +1,254 @@
+"""The named copulas, with the range of parameters that each dimension admits.
+
+References
+----------
+Nelsen (2006), An Introduction to Copulas.
+McNeil and Neslehova (2009), Multivariate Archimedean copulas, d-monotone functions and
+l1-norm symmetric distributions.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cache
+from typing import Any
+
+import sympy
+from flint import fmpz_poly
+
+from symrel._errors import ModelError, brief
+from symrel._exact import exact, integer
+from symrel.algebra._facts import Facts
+from symrel.laws._coupled import Arguments, Copula, Independence
+from symrel.laws._joint import Side
+
+__all__ = ["FGM", "AliMikhailHaq", "Clayton", "Frank", "Gumbel"]
+
+Expr = sympy.Expr
+ONE = sympy.S.One
+
+
+def _power(u: Expr, exponent: Expr) -> Expr:
+    """Return a real power of a probability, merging it with one that the probability already is."""
+    base, inner = u.as_base_exp()
+    return base ** (inner * exponent) if base is sympy.E or not inner.is_Integer else u**exponent
+
+
+def _minus_log(u: Expr) -> Expr:
+    base, exponent = u.as_base_exp()
+    return -exponent * sympy.log(base) if base is sympy.E or not exponent.is_Integer else -sympy.log(u)
+
+
+@cache
+def _eulerian_root(d: int) -> Expr:
+    r"""Return the root nearest 0 of the Eulerian polynomial :math:`A_d`, for d >= 2.
+
+    The d-th derivatives of the Frank and Ali-Mikhail-Haq generators are polylogarithms of
+    negative order, and so have the sign of :math:`A_{d-1}` and :math:`A_d`.
+    """
+    x, polynomial = fmpz_poly([0, 1]), fmpz_poly([1])
+    for j in range(1, d):
+        polynomial = (1 + j * x) * polynomial + x * (1 - x) * polynomial.derivative()
+    return sympy.rootof(sympy.Poly([int(c) for c in polynomial.coeffs()], sympy.Symbol("x")), d - 2)
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class _OneParameter(Copula):
+    theta: Expr
+
+    def __post_init__(self) -> None:
+        self._set(theta=exact(self.theta, "theta"))
+        self._facts(2)
+
+    @property
+    def _is_negative(self) -> bool:
+        """A symbol with no assumptions is taken to give positive dependence."""
+        return bool(self.theta.is_negative)
+
+
+class Clayton(_OneParameter):
+    r"""The copula :math:`\max(0, \sum_i u_i^{-\theta} - n + 1)^{-1/\theta}`, for :math:`\theta \ge -1/(n-1)`.
+
+    A symbolic `theta` is taken to be positive unless it is declared negative.
+
+    >>> sr.distortion(sr.series(2), sympy.Symbol("u"), survival_copula=sr.Clayton(theta=1))
+    1/(-1 + 2/u)
+    """
+
+    def _formula(self, arguments: Arguments) -> Expr:
+        if self.theta == 0:
+            return Independence()._formula(arguments)
+        total = sympy.Add(1, *(repeats * _power(u, -self.theta) - repeats for u, repeats in arguments))
+        return (sympy.Max(0, total) if self._is_negative else total) ** (-1 / self.theta)
+
+    def _ranges(self, n: int) -> tuple[list[Any], str]:
+        least = sympy.Rational(-1, max(n - 1, 1))
+        return [
+            self.theta >= least if self._is_negative or self.theta == 0 else self.theta > 0
+        ], f"theta >= {least}"
+
+    @property
+    def _is_elementary(self) -> bool:
+        return not self._is_negative
+
+    def _tail_norm(self, side: Side, n: int, facts: Facts) -> Expr | None:
+        if side == "cdf" or self.theta == 0:
+            return ONE if facts.decide(sympy.Ne(self.theta * (n - 1), -1)) else None
+        return None if self._is_negative else sympy.oo
+
+
+class Gumbel(_OneParameter):
+    r"""The copula :math:`\exp(-(\sum_i (-\log u_i)^\theta)^{1/\theta})`, for :math:`\theta \ge 1`.
+
+    >>> sr.distortion(sr.series(4), sympy.Symbol("u"), survival_copula=sr.Gumbel(theta=2))
+    u**2
+    """
+
+    def _formula(self, arguments: Arguments) -> Expr:
+        if len(arguments) == 1:
+            ((u, repeats),) = arguments
+            return _power(u, repeats ** (1 / self.theta))
+        total = sympy.Add(*(repeats * _minus_log(u) ** self.theta for u, repeats in arguments))
+        return sympy.exp(-(sympy.factor_terms(total) ** (1 / self.theta)))
+
+    def _ranges(self, n: int) -> tuple[list[Any], str]:
+        return [self.theta >= 1], "theta >= 1"
+
+    def _tail_norm(self, side: Side, n: int, facts: Facts) -> Expr:
+        return self.theta if side == "survival" else sympy.oo if facts.decide(self.theta > 1) else ONE
+
+
+class Frank(_OneParameter):
+    r"""The copula :math:`-\frac1\theta \log(1 + \prod_i (e^{-\theta u_i} - 1) / (e^{-\theta} - 1)^{n-1})`.
+
+    Any `theta` suits two components. For more, it must not be far below 0: the least is about
+    -0.237 for four.
+
+    >>> sr.distortion(sr.series(2), 0.5, copula=sr.Frank(theta=2), digits=6)
+    0.310057
+    """
+
+    def _formula(self, arguments: Arguments) -> Expr:
+        if self.theta == 0:
+            return Independence()._formula(arguments)
+        product = sympy.Mul(*((1 - sympy.exp(-self.theta * u)) ** repeats for u, repeats in arguments))
+        n = sum(repeats for _, repeats in arguments)
+        return -sympy.log(1 - product / (1 - sympy.exp(-self.theta)) ** (n - 1)) / self.theta
+
+    def _ranges(self, n: int) -> tuple[list[Any], str]:
+        if n < 3 or self.theta.is_nonnegative or not (self._is_negative or self.theta.is_number):
+            return [self.theta == 0 or sympy.Ne(self.theta, 0)], ""
+        least = -sympy.log(1 - _eulerian_root(n - 1))
+        return [self.theta >= least], f"theta >= {least.evalf(6)}"
+
+    def _tail_norm(self, side: Side, n: int, facts: Facts) -> Expr | None:
+        at_edge = side == "cdf" and n > 2 and self._is_negative
+        return None if at_edge and facts.decide(self.theta <= -sympy.log(1 - _eulerian_root(n - 1))) else ONE
+
+
+class AliMikhailHaq(_OneParameter):
+    r"""The Archimedean copula with generator :math:`\log((1 - \theta(1 - u)) / u)`.
+
+    For two components it is :math:`uv / (1 - \theta(1-u)(1-v))`, with :math:`-1 \le \theta \le 1`.
+    The least `theta` rises towards 0 with more components. A symbolic one is taken to be below 1.
+
+    >>> sr.distortion(sr.series(2), 0.5, survival_copula=sr.AliMikhailHaq(theta=-1))
+    1/5
+    """
+
+    def _formula(self, arguments: Arguments) -> Expr:
+        theta, product = self.theta, Independence()._formula(arguments)
+        if theta == 1:
+            return Clayton(theta=ONE)._formula(arguments)
+        if sum(repeats for _, repeats in arguments) == 2:
+            return product / (
+                1 - theta * Independence()._formula([(1 - u, repeats) for u, repeats in arguments])
+            )
+        moved = Independence()._formula([(1 - theta + theta * u, repeats) for u, repeats in arguments])
+        return (1 - theta) * product / (moved - theta * product)
+
+    def _least(self, n: int) -> Expr:
+        """Return the least theta, or a cheap lower bound on it where the exact one cannot matter."""
+        if self.theta.is_nonnegative or (n > 3 and not self._is_negative):
+            return -ONE / max(n - 1, 1)
+        return _eulerian_root(max(n, 2))
+
+    def _ranges(self, n: int) -> tuple[list[Any], str]:
+        least = self._least(n)
+        return [self.theta >= least, self.theta == 1 or self.theta < 1], f"{least.evalf(6)} <= theta <= 1"
+
+    def _tail_norm(self, side: Side, n: int, facts: Facts) -> Expr | None:
+        if side == "survival":
+            return sympy.oo if self.theta == 1 else ONE
+        if self.theta.is_nonnegative or facts.holds(self.theta >= 0):
+            return ONE
+        return ONE if facts.decide(self.theta > _eulerian_root(max(n, 2))) else None
+
+
+@dataclass(frozen=True, init=False, repr=False)
+class FGM(Copula):
+    r"""The Farlie-Gumbel-Morgenstern copula, with one coefficient for each size of subset.
+
+    .. math:: C(u) = \prod_i u_i \Big(1 + \sum_J \alpha_{|J|} \prod_{j \in J} (1 - u_j)\Big).
+
+    It is a copula exactly when its density, which is multilinear, is non-negative at every
+    corner of the cube.
+
+    >>> sr.distortion(sr.series(2), 0.5, survival_copula=sr.FGM({2: sympy.Symbol("alpha")}))
+    alpha/16 + 1/4
+    """
+
+    _coefficients: tuple[tuple[int, Expr], ...]
+
+    def __init__(self, coefficients: Mapping[int, Any]) -> None:
+        if not isinstance(coefficients, Mapping):
+            raise ModelError(
+                f"{brief(coefficients)} must map subset sizes to coefficients, such as {{2: 0.5}}"
+            )
+        read = {
+            integer(d, "subset size", least=2): exact(a, f"coefficient {d}") for d, a in coefficients.items()
+        }
+        self._set(_coefficients=tuple(sorted(read.items())))
+        self._facts(max(read, default=2))
+
+    @property
+    def _call(self) -> tuple[str, dict[str, Any]]:
+        return "FGM", {"coefficients": dict(self._coefficients)}
+
+    def __repr__(self) -> str:
+        return f"FGM({dict(self._coefficients)})"
+
+    @property
+    def _ingredients(self) -> tuple[Expr, ...]:
+        return tuple(alpha for _, alpha in self._coefficients)
+
+    def _perturbation(self, arguments: Arguments) -> Expr:
+        """Return 1 plus the weighted elementary symmetric functions of the arguments."""
+        top = max((d for d, _ in self._coefficients), default=0)
+        symmetric = {0: ONE}
+        for v, repeats in arguments:
+            terms: dict[int, list[Expr]] = {}
+            for i, earlier in symmetric.items():
+                for j in range(min(repeats, top - i) + 1):
+                    terms.setdefault(i + j, []).append(sympy.binomial(repeats, j) * earlier * v**j)
+            symmetric = {d: sympy.Add(*parts) for d, parts in terms.items()}
+        return sympy.Add(1, *(alpha * symmetric.get(d, 0) for d, alpha in self._coefficients))
+
+    def _formula(self, arguments: Arguments) -> Expr:
+        return Independence()._formula(arguments) * self._perturbation([(1 - u, r) for u, r in arguments])
+
+    def _corner(self, ones: int, n: int) -> Expr:
+        """Return the density at a corner with the given number of coordinates 1, and the rest 0."""
+        return self._perturbation([(-ONE, ones), (ONE, n - ones)])
+
+    def _ranges(self, n: int) -> tuple[list[Any], str]:
+        if any(d > n for d, _ in self._coefficients):
+            return [False], f"subset sizes of at most {n}"
+        corners = dict.fromkeys(self._corner(ones, n) for ones in range(n + 1))
+        worst = min((c for c in corners if c.is_number), default=0)
+        return [
+            c >= 0 for c in corners
+        ], "a non-negative density" + f", but at a corner it is {worst}" * bool(worst < 0)
+
+    def _tail_norm(self, side: Side, n: int, facts: Facts) -> Expr | None:
+        corner = self._corner(n if side == "cdf" else 0, n)
+        return ONE if facts.holds(corner > 0) or not facts.decide(sympy.Eq(corner, 0)) else None

@@ -1,0 +1,154 @@
+"""The joint law that a copula makes of marginal laws."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import sympy
+
+from symrel._errors import ModelError, brief
+from symrel.algebra._facts import Facts
+from symrel.algebra._switches import break_points, smooth_branch, stretches
+from symrel.laws._described import Described, checked
+from symrel.laws._joint import Group, Joint, Orthant, Side, number_types
+from symrel.laws._law import Law
+from symrel.laws._time import TIME
+
+__all__ = ["Arguments", "Copula", "Coupled", "Independence", "as_copula"]
+
+Expr = sympy.Expr
+Arguments = Sequence[tuple[Expr, int]]
+"""The arguments of a copula, each with the number of times that it is repeated."""
+
+
+class Copula(Described, ABC):
+    """An exchangeable copula, of any dimension in which its parameters are admissible."""
+
+    @abstractmethod
+    def _formula(self, arguments: Arguments) -> Expr:
+        """Return the copula at two or more arguments, none of them 0 or 1."""
+
+    @abstractmethod
+    def _ranges(self, n: int) -> tuple[list[Any], str]:
+        """Return the conditions for this to be a copula of dimension n, and the same in words."""
+
+    @abstractmethod
+    def _tail_norm(self, side: Side, n: int, facts: Facts) -> Expr | None:
+        r"""Return the r for which jointly surviving has the decay rate :math:`(\sum_i \lambda_i^r)^{1/r}`.
+
+        It is 1 where the tails are as if independent, infinite where they are dependent, and None
+        where no such r is known. The marginals have rates :math:`\lambda_i`, and are joined on `side`.
+        """
+
+    @property
+    def _ingredients(self) -> tuple[Expr, ...]:
+        return tuple(self._call[1].values())
+
+    @property
+    def _is_elementary(self) -> bool:
+        """Whether the copula is smooth, and adds no logarithmic factor to a tail."""
+        return True
+
+    def _facts(self, n: int) -> Facts:
+        conditions, words = self._ranges(n)
+        return checked(Facts(conditions), f"{self!r} is not a copula of {n} components; it needs {words}")
+
+    def _at(self, arguments: Arguments) -> Expr:
+        proper = [(u, repeats) for u, repeats in arguments if u != 1]
+        if any(u == 0 for u, _ in proper):
+            return sympy.S.Zero
+        if sum(repeats for _, repeats in proper) < 2:
+            return proper[0][0] if proper else sympy.S.One
+        return self._formula(proper)
+
+
+def as_copula(copula: Any, name: str) -> Copula:
+    """Return the argument, having checked that it is a copula."""
+    if not isinstance(copula, Copula):
+        raise ModelError(f"{name}={brief(copula)} is not a copula; give one such as sr.Clayton(theta=1)")
+    return copula
+
+
+@dataclass(frozen=True, repr=False)
+class Independence(Copula):
+    """The product copula."""
+
+    def _formula(self, arguments: Arguments) -> Expr:
+        return sympy.Mul(*(u**repeats for u, repeats in arguments))
+
+    def _ranges(self, n: int) -> tuple[list[Any], str]:
+        return [], ""
+
+    def _tail_norm(self, side: Side, n: int, facts: Facts) -> Expr:
+        return sympy.S.One
+
+
+@dataclass(frozen=True, eq=False)
+class Coupled(Joint):
+    """Marginal laws, whose distribution or survival functions a copula joins."""
+
+    laws: tuple[Law, ...]
+    copula: Copula
+    side: Side = "survival"
+
+    @cached_property
+    def marginals(self) -> tuple[Law, ...]:
+        """The law of each type."""
+        return tuple(dict.fromkeys(self.laws))
+
+    @cached_property
+    def types(self) -> tuple[int, ...]:  # type: ignore[override]
+        return number_types(self.laws)
+
+    @cached_property
+    def facts(self) -> Facts:
+        own = self.copula._facts(len(self.laws)).relations
+        together = Facts([*own, *(relation for law in self.marginals for relation in law._facts.relations)])
+        return checked(
+            together, "no values of the parameters suit all the laws at once; rename a shared symbol"
+        )
+
+    @cached_property
+    def ingredients(self) -> tuple[Expr, ...]:
+        return (*self.copula._ingredients, *(part for law in self.marginals for part in law._ingredients))
+
+    @property
+    def has_plain_tail(self) -> bool:
+        return self.copula._is_elementary and all(law._has_plain_tail for law in self.marginals)
+
+    def combine(self, orthant: Orthant, survival: Callable[[Group], Expr]) -> Expr:
+        """Return an orthant's probability, given the survival probability of a member of each group."""
+        values = [survival(group) if self.side == "survival" else 1 - survival(group) for group in orthant]
+        return self.copula._at([(value, group.size) for value, group in zip(values, orthant)])
+
+    def _unresolved(self, orthant: Orthant, at: Expr, facts: Facts) -> Expr:
+        def survival(group: Group) -> Expr:
+            return (
+                self.marginals[group.type]
+                ._formula(at + group.delay, facts)
+                .xreplace({TIME: TIME + group.delay})
+            )
+
+        return self.combine(orthant, survival)
+
+    def breaks(self, orthants: Sequence[Orthant]) -> tuple[Expr, ...]:
+        groups = dict.fromkeys((group.type, group.delay) for orthant in orthants for group in orthant)
+        points = [b - delay for kind, delay in groups for b in self.marginals[kind]._breaks]
+        if not self.copula._is_elementary and not any(b.free_symbols for b in points):
+            for stretch in stretches(points, sympy.S.Zero, self.facts):
+                formulas = (self._unresolved(orthant, stretch.point, stretch.facts) for orthant in orthants)
+                points += [b for formula in formulas for b in break_points(formula, TIME)]
+        return tuple(b for b in dict.fromkeys(points) if not b.is_nonpositive)
+
+    def formula(self, orthant: Orthant, at: Expr, facts: Facts) -> Expr:
+        formula = self._unresolved(orthant, at, facts)
+        if self.copula._is_elementary or any(b.free_symbols for law in self.marginals for b in law._breaks):
+            return formula
+        return smooth_branch(formula, TIME, at, facts)
+
+    def value(self, orthant: Orthant, at: Expr, facts: Facts) -> Expr:
+        return self.combine(orthant, lambda group: self.marginals[group.type]._value(at + group.delay, facts))

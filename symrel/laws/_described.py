@@ -1,0 +1,66 @@
+"""What laws, copulas and joint laws share: they are values, shown as the call that makes them."""
+
+from collections.abc import Mapping
+from dataclasses import fields
+from typing import Any
+
+import sympy
+
+from symrel._errors import ModelError
+from symrel._exact import exact
+from symrel._printer import Displayed, latex_label, latex_math, latex_text
+from symrel.algebra._facts import Facts
+
+__all__ = ["Described", "checked", "positive"]
+
+
+class Described(Displayed):
+    """A frozen dataclass whose fields are the arguments of its public constructor."""
+
+    @property
+    def _call(self) -> tuple[str, dict[str, Any]]:
+        """The name of the public constructor, and the arguments that rebuild this object."""
+        return type(self).__name__, {field.name: getattr(self, field.name) for field in fields(self)}  # type: ignore[arg-type]
+
+    def _set(self, **values: Any) -> None:
+        """Store converted arguments, during construction."""
+        self.__dict__.update(values)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {field.name: getattr(self, field.name) for field in fields(self)}  # type: ignore[arg-type]
+
+    def __repr__(self) -> str:
+        name, arguments = self._call
+        return f"{name}({', '.join(f'{key}={value!r}' for key, value in arguments.items())})"
+
+    def _latex_(self) -> str:
+        name, arguments = self._call
+        shown = r",\ ".join(rf"\text{{{key}}} = {_latex(value)}" for key, value in arguments.items())
+        return rf"\text{{{latex_text(name)}}}\left({shown}\right)"
+
+
+def _latex(value: Any) -> str:
+    if isinstance(value, sympy.Basic):
+        return latex_math(value)
+    if isinstance(value, Displayed):
+        return value._latex_()
+    if isinstance(value, Mapping):
+        return r"\{" + ", ".join(f"{_latex(k)}: {_latex(v)}" for k, v in value.items()) + r"\}"
+    if isinstance(value, tuple):
+        return "(" + ", ".join(map(_latex, value)) + ")"
+    return latex_label(value)
+
+
+def positive(value: Any, name: str) -> sympy.Expr:
+    """Return a parameter exactly, refusing one that is known not to be positive."""
+    number = exact(value, name)
+    if number.p <= 0 if number.is_Rational else number.is_positive is False:
+        raise ModelError(f"{name}={number} must be positive")
+    return number
+
+
+def checked(facts: Facts, complaint: str) -> Facts:
+    """Return the ranges of some parameters, unless no values satisfy them all."""
+    if facts.is_contradictory:
+        raise ModelError(complaint)
+    return facts

@@ -1,0 +1,158 @@
+"""The Archimedean copula of any generator."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import flint
+import sympy
+from flint import arb
+
+from symrel._balls import Point, ball
+from symrel._errors import ModelError, brief
+from symrel._precision import to_mpf
+from symrel._roots import crossing
+from symrel.algebra._elementary import attempt, invert, right_limit
+from symrel.algebra._facts import Facts
+from symrel.laws._coupled import Arguments, Copula
+from symrel.laws._joint import Side
+from symrel.laws._written import as_variable, assumed_ranges, probe, read_formula, trial_values
+
+__all__ = ["from_generator"]
+
+Expr = sympy.Expr
+_U = sympy.Dummy("u", positive=True, dummy_index=2)
+_S = sympy.Dummy("s", positive=True, dummy_index=3)
+
+
+class InverseGenerator(sympy.Function):
+    """``InverseGenerator(s, phi)`` is the u in (0, 1] with ``phi(u) = s``, where no formula gives it."""
+
+    def _eval_derivative(self, x: sympy.Symbol) -> Expr:
+        s, generator = self.args
+        (u,), formula = generator.variables, generator.expr
+        return (s.diff(x) - formula.diff(x).xreplace({u: self})) / formula.diff(u).xreplace({u: self})
+
+    def _ball_(self, point: Point) -> arb:
+        s, generator = self.args
+        level, (u,) = ball(s, point), generator.variables
+        if not level.is_finite():
+            return arb.nan()
+
+        def solve(value: arb) -> arb:  # for the odds against u, which can be very small or very large
+            odds = crossing(lambda x: ball(generator.expr, {**point, u: 1 / (1 + x)}) - value, arb(0), None)
+            return 1 / (1 + odds)
+
+        try:
+            return solve(level.upper()).union(solve(level.lower()) if level > 0 else arb(1))
+        except OverflowError:
+            return arb.nan()
+
+    def _eval_evalf(self, prec: int) -> Expr | None:
+        if self.free_symbols:
+            return None
+        with flint.ctx.workprec(2 * prec + 64):
+            value = self._ball_({})
+        return sympy.Float(to_mpf(value), precision=prec) if value.rel_accuracy_bits() >= prec else None
+
+
+@dataclass(frozen=True, repr=False)
+class Archimedean(Copula):
+    """The copula of a generator."""
+
+    expr: Expr
+    u: sympy.Symbol
+
+    @property
+    def _call(self) -> tuple[str, dict[str, Any]]:
+        return "from_generator", {"expr": self.expr, "u": self.u}
+
+    @cached_property
+    def _generator(self) -> Expr:
+        return self.expr.xreplace({self.u: _U})
+
+    @cached_property
+    def _assumed(self) -> Facts:
+        return assumed_ranges(self._generator, [_U])
+
+    @property
+    def _ingredients(self) -> tuple[Expr, ...]:
+        return tuple(sorted(self._generator.free_symbols - {_U}, key=sympy.default_sort_key))
+
+    @property
+    def _is_elementary(self) -> bool:
+        return False
+
+    @cached_property
+    def _inverse(self) -> Expr:
+        """The pseudo-inverse of the generator, in `_S`: 0 beyond the generator's value at 0."""
+        inside = self._assumed.also(_U < 1)
+        inverse = invert(self._generator, _U, _S, inside)
+        if inverse is None:
+            inverse = invert(
+                self._generator.replace(sympy.log, lambda x: sympy.log(_apart(x))), _U, _S, inside
+            )
+        if inverse is None:
+            inverse = InverseGenerator(_S, sympy.Lambda(_U, self._generator))
+        end = self._assumed.rewrite(self._generator, lambda phi: phi.xreplace({_U: 0}))
+        if end.has(sympy.nan):
+            end = right_limit(self._generator, _U, sympy.S.Zero, self._assumed)
+        return inverse if end.has(sympy.oo, sympy.zoo) else sympy.Piecewise((inverse, end > _S), (0, True))
+
+    def _formula(self, arguments: Arguments) -> Expr:
+        total = sympy.Add(*(repeats * self._generator.xreplace({_U: u}) for u, repeats in arguments))
+        return self._assumed.rewrite(self._inverse.xreplace({_S: total}))
+
+    def _fault(self, n: int, values: dict[sympy.Symbol, Expr]) -> bool:
+        """Whether a probe finds an n-th difference of the inverse with the wrong sign."""
+        generator, inverse = self._generator.xreplace(values), self._inverse.xreplace(values)
+        with flint.ctx.workprec(128 + 8 * n):
+            marks = [probe(generator, {_U: sympy.Rational(j, 20)}) for j in (1, 4, 10, 16, 19)]
+            if not all(a > b for a, b in zip(marks, [*marks[1:], arb(0)])):
+                return True
+            for start in (arb(2) ** -30, *marks[:: 1 + n // 10]):
+                for step in (marks[2] / (4 * n), marks[4] / (16 * n), marks[0] / n):
+                    terms = (
+                        ball(inverse, {_S: start + j * step}) * math.comb(n, j) * (-1) ** j
+                        for j in range(n + 1)
+                    )
+                    if sum(terms, arb(0)) < 0:
+                        return True
+        return False
+
+    def _ranges(self, n: int) -> tuple[list[Any], str]:
+        trials = [self._fault(max(n, 2), values) for values in list(trial_values(self._generator, [_U]))[:2]]
+        words = (
+            f"a generator that falls to 0 at 1, with an inverse whose derivatives alternate up to order {n}"
+        )
+        return [not trials or not all(trials), *self._assumed.relations], words
+
+    def _tail_norm(self, side: Side, n: int, facts: Facts) -> None:
+        return None
+
+
+def _apart(argument: Expr) -> Expr:
+    """Write a ratio of linear functions with the variable in one place."""
+    return (argument.is_rational_function(_U) and attempt(lambda: sympy.apart(argument, _U))) or argument
+
+
+def from_generator(expr: Any, u: sympy.Symbol) -> Copula:
+    r"""Return the Archimedean copula :math:`\varphi^{[-1]}(\sum_i \varphi(u_i))`.
+
+    The generator :math:`\varphi` is a formula in `u` that decreases on (0, 1] to 0 at 1. Its
+    inverse must be n-monotone for n components. That is probed, not proved: a generator found
+    to fail is refused. Parameters are read as in `from_survival`.
+
+    >>> u = sympy.Symbol("u")
+    >>> sr.distortion(sr.series(3), 0.5, survival_copula=sr.from_generator(1 / u - 1, u))
+    1/4
+    """
+    copula = Archimedean(read_formula(expr, [as_variable(u, "u")]), u)
+    at_one = copula._assumed.rewrite(copula._generator, lambda phi: phi.xreplace({_U: 1}))
+    if sympy.expand(at_one) != 0 or not copula._generator.has(_U):
+        raise ModelError(
+            f"{brief(expr)} is {at_one} at {u}=1; give the generator, which falls to 0 there, not its inverse"
+        )
+    copula._facts(2)
+    return copula

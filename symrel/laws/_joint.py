@@ -1,0 +1,147 @@
+"""Joint laws of all the components.
+
+A system needs only orthant probabilities: the chance that some components all outlive their
+times, or on the other side that they have all failed by then. Components of one type are
+exchangeable, so a set of components is described by counts.
+"""
+
+from __future__ import annotations
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Hashable, Iterable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import product
+from typing import Literal, NamedTuple
+
+import sympy
+
+from symrel._labels import Label
+from symrel._limits import check_limit
+from symrel.algebra._elementary import right_limit
+from symrel.algebra._facts import Facts
+from symrel.algebra._switches import break_points, smooth_branch
+from symrel.laws._described import Described
+from symrel.laws._time import TIME
+
+__all__ = ["Group", "Joint", "JointLaw", "Orthant", "Side", "WrittenJoint", "members_of", "number_types"]
+
+Expr = sympy.Expr
+Side = Literal["survival", "cdf"]
+
+
+class Group(NamedTuple):
+    """Some components of one type, all compared with the time ``TIME + delay``."""
+
+    type: int
+    size: int
+    delay: Expr = sympy.S.Zero
+
+
+Orthant = tuple[Group, ...]
+
+
+def number_types(kinds: Iterable[Hashable]) -> tuple[int, ...]:
+    """Number the distinct kinds in order of first appearance."""
+    numbers: dict[Hashable, int] = {}
+    return tuple(numbers.setdefault(kind, len(numbers)) for kind in kinds)
+
+
+def members_of(groups: Sequence[Group], types: Sequence[int]) -> list[tuple[int, Expr]]:
+    """Return the position and delay of some components that make up the groups."""
+    unused = {kind: iter([i for i, other in enumerate(types) if other == kind]) for kind, _, _ in groups}
+    return [(next(unused[kind]), delay) for kind, size, delay in groups for _ in range(size)]
+
+
+class JointLaw(Described, ABC):
+    """A joint law of component lifetimes, to be given to `lifetime` with a system."""
+
+    @abstractmethod
+    def _over(self, components: Sequence[Label]) -> Joint:
+        """Return the law of these components, having checked it for their number."""
+
+
+class Joint(ABC):
+    """The joint law of a given list of components."""
+
+    types: tuple[int, ...]
+    side: Side = "survival"
+    """Which orthant probabilities have the simpler formula."""
+
+    @property
+    @abstractmethod
+    def facts(self) -> Facts:
+        """The valid ranges of the parameters."""
+
+    @property
+    @abstractmethod
+    def ingredients(self) -> tuple[Expr, ...]:
+        """Expressions that hold every parameter and undefined function."""
+
+    @abstractmethod
+    def breaks(self, orthants: Sequence[Orthant]) -> tuple[Expr, ...]:
+        """Return the times at which the formula of any of the orthants may change."""
+
+    @abstractmethod
+    def formula(self, orthant: Orthant, at: Expr, facts: Facts) -> Expr:
+        """Return an orthant's probability, on `side`, as a smooth formula in `TIME` valid from `at`."""
+
+    def value(self, orthant: Orthant, at: Expr, facts: Facts) -> Expr:
+        """Return an orthant's probability at one time."""
+        return right_limit(self.formula(orthant, at, facts), TIME, at, facts)
+
+    @property
+    def has_plain_tail(self) -> bool:
+        """Whether tails of finite index are known to have no logarithmic factor."""
+        return False
+
+    def on_own_side(self, upper: Orthant) -> Iterable[tuple[int, Orthant]]:
+        """Yield weighted orthants on `side` that sum to the chance that all of `upper` survive."""
+        if self.side == "survival":
+            yield 1, upper
+            return
+        check_limit("terms", math.prod(group.size + 1 for group in upper), "inclusion and exclusion")
+        for sizes in product(*(range(group.size + 1) for group in upper)):
+            weight = math.prod((-1) ** j * math.comb(group.size, j) for group, j in zip(upper, sizes))
+            yield weight, tuple(group._replace(size=j) for group, j in zip(upper, sizes) if j)
+
+
+@dataclass(frozen=True, eq=False)
+class WrittenJoint(Joint):
+    """A joint law whose orthant probabilities are expressions in `TIME`, perhaps with switches."""
+
+    types: tuple[int, ...]
+    expression: Callable[[Orthant], Expr]
+    parameters: tuple[Expr, ...]
+    ranges: Facts
+    side: Side = "survival"
+    plain: bool = False
+
+    @property
+    def facts(self) -> Facts:
+        return self.ranges
+
+    @property
+    def ingredients(self) -> tuple[Expr, ...]:
+        return self.parameters
+
+    @property
+    def has_plain_tail(self) -> bool:
+        return self.plain
+
+    @cached_property
+    def _known(self) -> dict[Orthant, Expr]:
+        return {(): sympy.S.One}
+
+    def _expression(self, orthant: Orthant) -> Expr:
+        if orthant not in self._known:
+            self._known[orthant] = self.expression(orthant)
+        return self._known[orthant]
+
+    def breaks(self, orthants: Sequence[Orthant]) -> tuple[Expr, ...]:
+        points = (b for orthant in orthants for b in break_points(self._expression(orthant), TIME))
+        return tuple(b for b in dict.fromkeys(points) if not b.is_nonpositive)
+
+    def formula(self, orthant: Orthant, at: Expr, facts: Facts) -> Expr:
+        return smooth_branch(self._expression(orthant), TIME, at, facts)

@@ -1,0 +1,258 @@
+"""Named joint laws that need no copula: multivariate Pareto, Marshall-Olkin, and exchangeable ones."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import Any
+
+import sympy
+
+from symrel._errors import ModelError, brief
+from symrel._exact import exact
+from symrel._labels import Label, label_key, per_component, position
+from symrel.algebra._facts import Facts
+from symrel.laws._described import positive
+from symrel.laws._joint import JointLaw, Orthant, WrittenJoint, members_of, number_types
+from symrel.laws._time import TIME
+from symrel.laws._written import assumed_ranges, from_survival, is_power_like, probe, probe_times
+
+__all__ = ["Exchangeable", "MarshallOlkin", "MultivariatePareto", "exchangeable"]
+
+Expr = sympy.Expr
+Shock = tuple[frozenset[int], Expr]
+"""The positions of the components that a shock kills, and its rate."""
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class MultivariatePareto(JointLaw):
+    r"""The law with joint survival :math:`(t_1 + \dots + t_n - n + 1)^{-\text{shape}}` for all :math:`t_i \ge 1`.
+
+    >>> system = sr.consecutive_within(2, 3, 8, kind="F")
+    >>> sr.lifetime(system, sr.MultivariatePareto(shape=2)).mean()
+    48/35
+    """
+
+    shape: Expr
+
+    def __post_init__(self) -> None:
+        self._set(shape=positive(self.shape, "shape"))
+
+    def _orthant(self, orthant: Orthant) -> Expr:
+        excess = (
+            g.size * sympy.Piecewise((0, TIME + g.delay < 1), (TIME + g.delay - 1, True)) for g in orthant
+        )
+        return sympy.Add(1, *excess) ** -self.shape
+
+    def _over(self, components: Sequence[Label]) -> WrittenJoint:
+        return WrittenJoint(
+            (0,) * len(components), self._orthant, (self.shape,), Facts([self.shape > 0]), plain=True
+        )
+
+
+def _rate(value: Any, name: str) -> Expr:
+    rate = exact(value, name)
+    if rate.is_negative:
+        raise ModelError(f"{name}={rate} is negative; a shock's rate is 0 or more")
+    return rate
+
+
+@dataclass(frozen=True, init=False, repr=False)
+class MarshallOlkin(JointLaw):
+    """The law in which a component dies at the first of the independent Poisson shocks that hit it.
+
+    Parameters
+    ----------
+    rates
+        The rate of each component's own shock: one for all, a sequence or a mapping. A
+        component's marginal rate is the sum over all its shocks, not this alone.
+    common
+        The rate of a shock that kills every component at once.
+    shocks : mapping, optional
+        Further shocks, from a tuple or frozenset of labels (or one label) to a rate.
+
+    Examples
+    --------
+    >>> T = sr.lifetime(sr.parallel(2), sr.MarshallOlkin(rates=1, common=2))
+    >>> T.survival(sympy.Symbol("t"))
+    2*exp(-3*t) - exp(-4*t)
+    """
+
+    _rates: Any
+    _is_by_label: bool
+    _common: Expr
+    _shocks: tuple[tuple[Any, Expr], ...]
+
+    def __init__(self, *, rates: Any = 0, common: Any = 0, shocks: Mapping[Any, Any] | None = None) -> None:
+        if not isinstance(shocks, Mapping | None):
+            raise ModelError(
+                f"shocks={brief(shocks)} must map sets of labels to rates, such as {{(1, 2): 0.5}}"
+            )
+        if isinstance(rates, Mapping):
+            own: Any = tuple((label, _rate(rate, f"rates[{label!r}]")) for label, rate in rates.items())
+        elif isinstance(rates, Iterable) and not isinstance(rates, str | set | frozenset):
+            own = tuple(_rate(rate, "rate") for rate in rates)
+        else:
+            own = _rate(rates, "rates")
+        further = tuple((hit, _rate(rate, f"shocks[{hit!r}]")) for hit, rate in (shocks or {}).items())
+        self._set(
+            _rates=own,
+            _is_by_label=isinstance(rates, Mapping),
+            _common=_rate(common, "common"),
+            _shocks=further,
+        )
+
+    @property
+    def _call(self) -> tuple[str, dict[str, Any]]:
+        rates = dict(self._rates) if self._is_by_label else self._rates
+        arguments = {"rates": rates, "common": self._common, "shocks": dict(self._shocks)}
+        return "MarshallOlkin", {name: value for name, value in arguments.items() if value not in (0, {})}
+
+    def _shocks_on(self, components: Sequence[Label]) -> list[Shock]:
+        """Return the shocks of positive rate, those that hit most components first."""
+        positions = {label: i for i, label in enumerate(components)}
+        own = per_component(
+            dict(self._rates) if self._is_by_label else self._rates, components, _rate, "rates"
+        )
+        listed = [
+            (frozenset(positions.values()), self._common),
+            *((frozenset([i]), r) for i, r in enumerate(own)),
+        ]
+        for hit, rate in self._shocks:
+            is_group = hit not in positions and isinstance(hit, tuple | frozenset)
+            labels = sorted(hit, key=label_key) if is_group else [hit]
+            listed.append((frozenset(position(label, positions) for label in labels), rate))
+        total: dict[frozenset[int], Expr] = {}
+        for members, rate in listed:
+            if members and rate != 0:
+                total[members] = total.get(members, 0) + rate
+        if spared := sorted(set(positions.values()).difference(*total)):
+            raise ModelError(
+                f"no shock hits component {brief(components[spared[0]])}; give it a positive rate"
+            )
+        return sorted(total.items(), key=lambda shock: -len(shock[0]))
+
+    def _over(self, components: Sequence[Label]) -> WrittenJoint:
+        shocks, n = self._shocks_on(components), len(components)
+        own = {min(hit): rate for hit, rate in shocks if len(hit) == 1}
+        shared = [(hit, rate) for hit, rate in shocks if len(hit) > 1]
+        by_size = {len(hit): [rate for other, rate in shared if len(other) == len(hit)] for hit, _ in shared}
+        symmetric = {
+            j for j, rates in by_size.items() if len(set(rates)) == 1 and len(rates) == sympy.binomial(n, j)
+        }
+        types = number_types(
+            (own.get(i), tuple(hit for hit, _ in shared if i in hit and len(hit) not in symmetric))
+            for i in range(n)
+        )
+
+        def orthant(groups: Orthant) -> Expr:
+            delays = dict(members_of(groups, types))
+            hits = (([delays[i] for i in hit if i in delays], rate) for hit, rate in shocks)
+            return sympy.exp(-sympy.Add(*(rate * (TIME + _latest(times)) for times, rate in hits if times)))
+
+        rates = tuple(rate for _, rate in shocks)
+        return WrittenJoint(types, orthant, rates, Facts(rate > 0 for rate in rates), plain=True)
+
+
+def _latest(delays: list[Expr]) -> Expr:
+    """Delays are 0 or one non-negative amount."""
+    return next((delay for delay in delays if delay != 0), sympy.S.Zero)
+
+
+class SeriesSurvival(sympy.Function):
+    """The unknown function (j, t) -> P(T_{1:j} > t)."""
+
+    nargs = 2
+
+    def _latex(self, printer: Any, exp: str | None = None) -> str:
+        j, t = map(printer._print, self.args)
+        return rf"P(T_{{1:{j}}} > {t})" + (f"^{{{exp}}}" if exp else "")
+
+    def _sympystr(self, printer: Any) -> str:
+        j, t = map(printer._print, self.args)
+        return f"P(T_{{1:{j}}} > {t})"
+
+
+@dataclass(frozen=True)
+class _Tabulated:
+    """A diagonal known for the first few sizes. Unlike a caller's function, it can be pickled."""
+
+    formulas: tuple[Expr, ...]
+
+    def __call__(self, j: int, t: Expr) -> Expr:
+        return self.formulas[j - 1].xreplace({TIME: t})
+
+    def __repr__(self) -> str:
+        return brief([self(j + 1, sympy.Symbol("t")) for j in range(len(self.formulas))])
+
+
+@dataclass(frozen=True, repr=False)
+class Exchangeable(JointLaw):
+    """An exchangeable law, known only through the survival of series systems."""
+
+    diagonal: Callable[[int, Expr], Any]
+
+    @property
+    def _call(self) -> tuple[str, dict[str, Any]]:
+        return "exchangeable", {} if self.diagonal is SeriesSurvival else {"diagonal": self.diagonal}
+
+    def _tabulated(self, n: int) -> Exchangeable:
+        if isinstance(self.diagonal, sympy.FunctionClass | sympy.Lambda):
+            return self
+        return Exchangeable(_Tabulated(self._formulas(n)))
+
+    def _formulas(self, n: int) -> tuple[Expr, ...]:
+        try:
+            return tuple(
+                exact(self.diagonal(sympy.Integer(j), TIME), f"diagonal({j}, t)") for j in range(1, n + 1)
+            )
+        except TypeError as error:
+            raise ModelError(f"diagonal(j, t) must accept a SymPy symbol as t, but: {error}") from error
+
+    def _over(self, components: Sequence[Label]) -> WrittenJoint:
+        formulas = self._formulas(len(components))
+        whole = sympy.Tuple(*formulas)
+        if (
+            formulas
+            and whole.free_symbols <= {TIME}
+            and not whole.has(SeriesSurvival, sympy.core.function.AppliedUndef)
+        ):
+            from_survival(formulas[0], TIME)
+            _check_diagonal(formulas)
+
+        def orthant(groups: Orthant) -> Expr:
+            if len(groups) > 1:
+                raise ModelError(
+                    "this needs the joint law off its diagonal; give it with from_joint_survival"
+                )
+            return formulas[groups[0].size - 1].xreplace({TIME: TIME + groups[0].delay})
+
+        facts = assumed_ranges(whole, [TIME])
+        return WrittenJoint((0,) * len(formulas), orthant, formulas, facts, plain=is_power_like(whole, TIME))
+
+
+def _check_diagonal(formulas: Sequence[Expr]) -> None:
+    """Refuse a diagonal that is found to give some state a negative probability."""
+    for t in probe_times(())[8:-8:3]:
+        row = [probe(formula, {TIME: t}) for formula in (sympy.S.One, *formulas)]
+        while row:
+            if any(value < 0 for value in row):
+                raise ModelError(
+                    f"the diagonal gives a negative probability at t={t.evalf(3)}; check its formula"
+                )
+            row = [a - b for a, b in pairwise(row)]
+
+
+def exchangeable(diagonal: Callable[[int, Expr], Any] | None = None) -> JointLaw:
+    """Return the exchangeable law in which j given components outlive t with chance ``diagonal(j, t)``.
+
+    `diagonal` is a Python function of SymPy values, or an undefined SymPy function. With none,
+    results are written in the survival functions of the series systems.
+
+    >>> sr.lifetime(sr.consecutive(2, 3, kind="G"), sr.exchangeable()).survival(sympy.Symbol("t"))
+    2*P(T_{1:2} > t) - P(T_{1:3} > t)
+    """
+    if diagonal is not None and not callable(diagonal):
+        raise ModelError(f"diagonal={brief(diagonal)} must be a function of j and t")
+    return Exchangeable(SeriesSurvival if diagonal is None else diagonal)

@@ -1,0 +1,195 @@
+"""Laws that the caller writes as a formula, and what is assumed and checked of such formulas."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import pairwise
+from typing import Any
+
+import flint
+import sympy
+from flint import arb
+from sympy.core.function import AppliedUndef
+
+from symrel._balls import ball
+from symrel._errors import ModelError, SymrelError, brief
+from symrel._exact import exact
+from symrel.algebra._asymptotics import is_regular
+from symrel.algebra._facts import Facts
+from symrel.algebra._switches import SWITCHES, break_points, smooth_branch
+from symrel.laws._law import Law
+from symrel.laws._time import TIME
+
+__all__ = [
+    "as_variable",
+    "assumed_ranges",
+    "from_survival",
+    "is_power_like",
+    "probe",
+    "probe_times",
+    "read_formula",
+    "trial_values",
+]
+
+Expr = sympy.Expr
+
+
+def as_variable(symbol: Any, name: str) -> sympy.Symbol:
+    """Return the argument, having checked that it is a symbol."""
+    if not isinstance(symbol, sympy.Symbol):
+        raise ModelError(f"{name}={brief(symbol)} must be a SymPy symbol")
+    return symbol
+
+
+def read_formula(expr: Any, variables: Sequence[sympy.Symbol]) -> Expr:
+    """Return a formula exactly, refusing one that holds a namesake of its variable."""
+    formula = exact(expr(*variables) if isinstance(expr, sympy.FunctionClass) else expr, "expr")
+    names = {variable.name for variable in variables}
+    for symbol in sorted(formula.free_symbols - set(variables), key=str):
+        if symbol.name in names:
+            raise ModelError(
+                f"the formula holds another symbol named {symbol}, with other assumptions; use one {symbol}"
+            )
+    return formula
+
+
+def assumed_ranges(formula: Expr, variables: Sequence[sympy.Symbol]) -> Facts:
+    """Return what is taken to hold of the parameters of a formula.
+
+    A symbol with no assumptions is positive if it lies inside a function, a power or a
+    condition that also holds a variable. No denominator is 0.
+    """
+    inner = set()
+    for part in formula.atoms(sympy.Function, sympy.Pow, sympy.Rel, sympy.Min, sympy.Max):
+        is_polynomial = part.is_Pow and part.exp.is_Integer and part.exp > 0
+        if part.has(*variables) and not part.is_Piecewise and not is_polynomial:
+            inner |= part.free_symbols
+    plain = sorted((s for s in inner - set(variables) if s.is_real is None), key=sympy.default_sort_key)
+    divisors = [p.base for p in formula.atoms(sympy.Pow) if p.exp.is_negative and not p.has(*variables)]
+    nonzero = () if formula.has(sympy.Piecewise) else sorted(divisors, key=sympy.default_sort_key)
+    return Facts([*(symbol > 0 for symbol in plain), *(sympy.Ne(divisor, 0) for divisor in nonzero)])
+
+
+def is_power_like(formula: Expr, *variables: sympy.Symbol) -> bool:
+    """Whether the only functions of the variables are exponentials, so that no logarithm hides in the tail."""
+    calls = (call for call in formula.atoms(sympy.Function, sympy.Integral) if call.has(*variables))
+    varying_powers = any(p.base.has(*variables) and p.exp.has(*variables) for p in formula.atoms(sympy.Pow))
+    return not varying_powers and all(isinstance(call, (sympy.exp, *SWITCHES)) for call in calls)
+
+
+def trial_values(formula: Expr, variables: Sequence[sympy.Symbol]) -> Iterator[dict[sympy.Symbol, Expr]]:
+    """Yield a few assignments of numbers to the parameters: just the empty one, if there are none."""
+    parameters = sorted(formula.free_symbols - set(variables), key=sympy.default_sort_key)
+    if not parameters:
+        yield {}
+    elif all(s.is_real is None or (s.is_positive and not s.is_integer) for s in parameters):
+        for ratio in (2, sympy.Rational(1, 2), 5, sympy.Rational(1, 5)):
+            for first in (sympy.Rational(1, 7), sympy.Integer(3)):
+                yield {symbol: first * ratio**i for i, symbol in enumerate(parameters)}
+
+
+def probe_times(breaks: Sequence[Expr]) -> list[Expr]:
+    """Return times that span many scales and surround every break."""
+    near = [
+        b * sympy.Rational(factor, 1000) for b in breaks if b.is_positive for factor in (500, 999, 1001, 2000)
+    ]
+    return sorted({*near, *(sympy.Rational(3, 7) * sympy.Integer(4) ** j for j in range(-16, 17))})
+
+
+def probe(formula: Expr, point: dict[sympy.Symbol, Expr]) -> arb:
+    """Return a ball around the value of a formula, or NaN if it has none."""
+    with flint.ctx.workprec(256):
+        try:
+            return ball(formula, {symbol: ball(value) for symbol, value in point.items()})
+        except SymrelError:
+            return arb.nan()
+
+
+def _fault(formula: Expr) -> str | None:
+    """Return a proof that a formula with no parameters is no survival function, if a probe finds one."""
+    values = [(t, probe(formula, {TIME: t})) for t in probe_times(break_points(formula, TIME))]
+    for t, value in values:
+        if value < 0 or value > 1:
+            return f"at t={t.evalf(3)} it is {value.str(3, radius=False)}, outside [0, 1]"
+        if not value.is_finite() and t < 100 and formula.xreplace({TIME: t}).is_extended_real is not True:
+            return f"at t={t.evalf(3)} it has no real value"
+    for (early, before), (late, after) in pairwise(values):
+        if after > before:
+            return f"it rises between t={early.evalf(3)} and t={late.evalf(3)}"
+    return None
+
+
+@dataclass(frozen=True, repr=False)
+class Written(Law):
+    """A law given by its survival function."""
+
+    expr: Expr
+    t: sympy.Symbol
+
+    @property
+    def _call(self) -> tuple[str, dict[str, Any]]:
+        return "from_survival", {"expr": self.expr, "t": self.t}
+
+    @cached_property
+    def _survival(self) -> Expr:
+        return (
+            self.expr.subs(self.t, TIME)
+            if self.expr.has(sympy.Integral)
+            else self.expr.xreplace({self.t: TIME})
+        )
+
+    @cached_property
+    def _breaks(self) -> tuple[Expr, ...]:
+        return tuple(b for b in break_points(self._survival, TIME) if not b.is_nonpositive)
+
+    @property
+    def _ingredients(self) -> tuple[Expr, ...]:
+        return (self._survival,)
+
+    @cached_property
+    def _facts(self) -> Facts:
+        facts = assumed_ranges(self._survival, [TIME])
+        return facts if self._survival.has(TIME) else facts.also(self._survival >= 0, self._survival <= 1)
+
+    @property
+    def _has_plain_tail(self) -> bool:
+        return is_power_like(self._survival, TIME)
+
+    def _formula(self, at: Expr, facts: Facts) -> Expr:
+        return smooth_branch(self._survival, TIME, at, facts)
+
+    def _decay(self, logarithmic: bool, facts: Facts) -> Expr | None:
+        formula = self._last_formula(facts)
+        if isinstance(formula, AppliedUndef) and not logarithmic:  # the limit is taken to exist
+            return sympy.Limit(-self.expr.diff(self.t) / self.expr, self.t, sympy.oo)
+        return super()._decay(logarithmic, facts) if logarithmic or is_regular(formula, TIME) else None
+
+
+def from_survival(expr: Any, t: sympy.Symbol) -> Law:
+    """Return the law whose survival function, for t >= 0, is a formula or an undefined function.
+
+    The formula may be a `Piecewise`, or use `Min` and `Max`, and is taken as continuous from the
+    right. It may start below 1 or end above 0. A parameter with no assumptions that lies inside
+    a function, power or condition is taken to be positive; declare it ``real=True`` if it is not.
+    The formula is probed at many times, and refused if it is found to rise or to leave [0, 1].
+
+    Examples
+    --------
+    >>> t, a = sympy.symbols("t a")
+    >>> sr.from_survival((1 + a * t) * sympy.exp(-a * t), t).mean()
+    2/a
+    >>> sr.lifetime(sr.parallel(2), sr.from_survival(sympy.Function("R")(t), t)).survival(t)
+    -R(t)**2 + 2*R(t)
+    """
+    law = Written(read_formula(expr, [as_variable(t, "t")]), t)
+    if not law._survival.has(AppliedUndef, sympy.Integral):
+        fault = None
+        for values in trial_values(law._survival, [TIME]):
+            if (fault := _fault(law._survival.xreplace(values))) is None:
+                break
+            fault += f" when {brief(values)}; give parameters that are not positive their assumptions" * bool(
+                values
+            )
+        if fault and (law._survival.has(TIME) or law._survival.is_number):
+            raise ModelError(f"{brief(law.expr)} is not a survival function: {fault}")
+    return law

@@ -1,0 +1,102 @@
+"""Joining a system with the law of its components."""
+
+from typing import Any
+
+import sympy
+
+from symrel._balls import evaluate
+from symrel._errors import ModelError
+from symrel._exact import probability
+from symrel._labels import per_component
+from symrel.algebra._tidy import multiplied_out
+from symrel.laws._coupled import Copula, Independence, as_copula
+from symrel.laws._joint import JointLaw, Side, number_types
+from symrel.laws._law import as_law
+from symrel.laws._multivariate import Exchangeable, MarshallOlkin
+from symrel.lifetimes._dependent import Dependent
+from symrel.lifetimes._independent import Independent, Shocked
+from symrel.lifetimes._lifetime import Lifetime
+from symrel.lifetimes._mixture import series_weights
+from symrel.structures._system import System, as_system
+
+__all__ = ["distortion", "lifetime"]
+
+
+def _read_copula(copula: Any, survival_copula: Any) -> tuple[Copula | None, Side]:
+    if copula is not None and survival_copula is not None:
+        raise ModelError(
+            "both copula and survival_copula are given; one of them fixes the other, so give one"
+        )
+    if copula is not None:
+        return as_copula(copula, "copula"), "cdf"
+    return (None if survival_copula is None else as_copula(survival_copula, "survival_copula")), "survival"
+
+
+def lifetime(
+    system: System, laws: Any, copula: Copula | None = None, survival_copula: Copula | None = None
+) -> Lifetime:
+    """Return the lifetime of a system.
+
+    Parameters
+    ----------
+    system : System
+    laws
+        The law of each component: one for all, a sequence in the order of ``system.components``,
+        or a mapping. Or else one joint law of them all.
+    copula, survival_copula : optional
+        What joins the components' distribution functions, or their survival functions. With
+        neither, the components are independent.
+
+    Examples
+    --------
+    >>> rate, t = sympy.symbols("lambda t")
+    >>> T = sr.lifetime(sr.k_out_of_n(2, 3, kind="G"), sr.Exponential(rate=rate))
+    >>> T.survival(t)
+    3*exp(-2*lambda*t) - 2*exp(-3*lambda*t)
+    >>> sr.lifetime(sr.series(2), sr.Exponential(rate=rate), survival_copula=sr.Gumbel(theta=2)).mean()
+    sqrt(2)/(2*lambda)
+    """
+    labels = as_system(system).components
+    joining, side = _read_copula(copula, survival_copula)
+    result: Lifetime
+    if isinstance(laws, JointLaw):
+        if joining is not None:
+            raise ModelError(f"{laws!r} is already a joint law; give it no copula")
+        joint = laws._tabulated(len(labels)) if isinstance(laws, Exchangeable) else laws
+        result = (Shocked if isinstance(joint, MarshallOlkin) else Dependent)(system, labels, joint)
+    else:
+        marginals = per_component(laws, labels, as_law, "laws")
+        result = (Independent if joining is None else Dependent)(system, labels, marginals, joining, side)
+    result._facts  # noqa: B018  (the parameters are checked here, for this number of components)
+    return result
+
+
+def distortion(
+    system: System,
+    u: Any,
+    copula: Copula | None = None,
+    survival_copula: Copula | None = None,
+    digits: int | None = None,
+) -> sympy.Expr:
+    r"""Return the distortion function :math:`\bar q`, with :math:`\bar F_T(t) = \bar q(\bar F_1(t), \dots)`.
+
+    It is the system's reliability when the components, joined by the copula, work with
+    probabilities `u`: one for all, a sequence or a mapping. See Navarro, del Aguila, Sordo and
+    Suarez-Llorens (2013), Stochastic ordering properties for systems with dependent identically
+    distributed components.
+
+    >>> u, alpha = sympy.symbols("u alpha")
+    >>> sr.distortion(sr.parallel(2), u, copula=sr.FGM({2: alpha}))
+    -alpha*u**4 + 2*alpha*u**3 - alpha*u**2 - u**2 + 2*u
+    """
+    values = per_component(u, as_system(system).components, probability, "u")
+    joining, side = _read_copula(copula, survival_copula)
+    joining = joining or Independence()
+    joining._facts(len(values))
+    distinct = [value if side == "survival" else 1 - value for value in dict.fromkeys(values)]
+    weights = series_weights(system if side == "survival" else system.dual(), number_types(values))
+    total = sympy.Add(
+        *(w * joining._at([(distinct[g.type], g.size) for g in orthant]) for w, orthant in weights)
+    )
+    result = total if side == "survival" else 1 - total
+    return evaluate(multiplied_out(result) if digits is None and result.is_polynomial() else result, digits)

@@ -1,0 +1,206 @@
+"""Stress-strength reliability: one random stress, independent of the strengths, acts on all components.
+
+References
+----------
+Ozler and Gurler (2012), On the reliability of k-out-of-n:F systems with exchangeable components
+in the stress-strength setup.
+"""
+
+from __future__ import annotations
+
+from collections import Counter
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import sympy
+from flint import arb
+
+from symrel._balls import ball
+from symrel._errors import ModelError, brief
+from symrel._precision import check_digits, to_digits
+from symrel.algebra._elementary import right_limit
+from symrel.algebra._facts import Facts, by_cases
+from symrel.algebra._integrals import integral
+from symrel.algebra._switches import stretches
+from symrel.algebra._tidy import compact, ratio
+from symrel.laws._joint import Group, Orthant
+from symrel.laws._law import Law, as_law
+from symrel.laws._numbers import Number, area, if_short, require_numeric, value_of
+from symrel.laws._standard import LogNormal
+from symrel.laws._time import TIME, Curve, Quantity, as_time
+from symrel.laws._written import Written
+from symrel.lifetimes._dependent import Expansion, Terms
+from symrel.lifetimes._independent import Independent
+from symrel.lifetimes._lifetime import Lifetime
+from symrel.lifetimes._mixture import series_weights
+from symrel.structures._gates import all_of
+from symrel.structures._standard import series
+from symrel.structures._system import System
+
+__all__ = ["residual_strength", "stress_strength"]
+
+Expr = sympy.Expr
+ZERO = sympy.S.Zero
+
+
+def _read_stress(stress: Any) -> Law:
+    """A number or a symbol is a stress that is not random."""
+    if isinstance(stress, Law):
+        return stress
+    try:
+        level = as_time(stress, "stress")
+    except ModelError:
+        raise ModelError(f"stress={brief(stress)} must be a law, or a level of 0 or more") from None
+    y = sympy.Dummy("y")
+    return Written(sympy.Piecewise((1, y < level), (0, True)), y)
+
+
+def _atoms(stress: Law, facts: Facts) -> list[tuple[Expr, Expr]]:
+    """Return each level at which the stress has mass, with that mass."""
+    found, before = [], sympy.S.One
+    for start, end, formula in stress._pieces_from(ZERO, facts):
+        if start != 0 or not formula.has(sympy.core.function.AppliedUndef):  # an undefined law starts at 1
+            found.append((start, compact(before - stress._value(start, facts))))
+        before = ZERO if end is sympy.oo else right_limit(formula, TIME, end, facts)
+    return [(level, mass) for level, mass in found if mass != 0]
+
+
+def _known_form(strength: Law, stress: Law, facts: Facts) -> Expr | None:
+    """Return the answer where a change of variable gives it and the table of integrals would not."""
+    laws = strength._parts[0] if isinstance(strength, Independent) else (strength,)
+    law = (strength._sole_law or strength) if isinstance(strength, Independent) else strength
+    if isinstance(law, LogNormal) and isinstance(stress, LogNormal):
+        return sympy.erfc((stress.mu - law.mu) / sympy.sqrt(2 * (law.sigma**2 + stress.sigma**2))) / 2
+    if (
+        laws == (stress,) and not _atoms(stress, facts) and stress._decay(True, facts) != 0
+    ):  # its level is uniform
+        polynomial = strength._model[0]._polynomial if isinstance(strength, Independent) else (0, 1)
+        return sympy.Add(*(sympy.Rational(a, j + 1) for j, a in enumerate(polynomial)))
+    return None
+
+
+def _exceeds(strength: Law, stress: Law, facts: Facts) -> Expr:
+    """Return P(strength > stress): the survival function, averaged over the stress."""
+    if (known := _known_form(strength, stress, facts)) is not None:
+        return known
+    parts = [mass * strength._value(level, facts) for level, mass in _atoms(stress, facts)]
+    for start, end, point, inside in stretches([*strength._breaks, *stress._breaks], ZERO, facts):
+        if (density := stress._density(point, inside)) != 0:
+            parts.append(integral(strength._formula(point, inside), TIME, start, end, facts, weight=density))
+    return compact(sympy.Add(*parts))
+
+
+def _exceeds_numerically(strength: Law, stress: Law) -> Number:
+    require_numeric(strength, *stress._ingredients)
+    closed = if_short(lambda: _exceeds(strength, stress, Facts()))
+    if closed is not None and not closed.has(sympy.Integral):
+        return lambda: ball(closed)
+
+    def integrand(at: Expr) -> Curve:
+        survival, density = strength._curve("survival", at), stress._curve("pdf", at)
+        return lambda y: survival(y) * density(y)
+
+    smooth = area(integrand, [*strength._breaks, *stress._breaks], ZERO)
+    atoms = [(mass, value_of(strength, "survival", level)) for level, mass in _atoms(stress, Facts())]
+    return lambda: sum((ball(mass) * survival() for mass, survival in atoms), smooth())
+
+
+def stress_strength(T: Law, stress: Any, digits: int | None = None, *, given: Any = ()) -> Expr:
+    """Return P(T > Y), where the lifetimes are read as strengths and one stress Y acts on them all.
+
+    `stress` is the law of Y, which is independent of the strengths, or a fixed level.
+
+    >>> a, b = sympy.symbols("a b")
+    >>> sr.stress_strength(sr.lifetime(sr.series(3), sr.Exponential(rate=a)), sr.Exponential(rate=b))
+    b/(3*a + b)
+    """
+    strength, load = as_law(T, "T"), _read_stress(stress)
+    if digits is not None:
+        check_digits(digits)
+        return to_digits(_exceeds_numerically(strength, load), digits)
+    facts = strength._facts.also(*load._facts.relations).given(given)
+    return by_cases(lambda known: _exceeds(strength, load, known), facts)
+
+
+@dataclass(frozen=True, repr=False)
+class _Margin(Expansion):
+    """The law of min(T - x, the weakest component), which exceeds Y in just the event that is wanted."""
+
+    lifetime: Lifetime
+    x: Expr
+
+    @cached_property
+    def _joint(self) -> Any:  # type: ignore[override]
+        return self.lifetime._joint
+
+    @property
+    def _facts(self) -> Facts:
+        return self.lifetime._facts.also(self.x >= 0)
+
+    @property
+    def _ingredients(self) -> tuple[Expr, ...]:
+        return (*self.lifetime._ingredients, self.x)
+
+    @cached_property
+    def _terms(self) -> Terms:
+        """Each series term needs its members to exceed y + x, and all other components to exceed y."""
+        sizes, weights = Counter(self._joint.types), Counter[Orthant]()
+        for weight, orthant in series_weights(self.lifetime.system, self._joint.types):
+            stronger = {group.type: group.size for group in orthant}
+            others = [Group(kind, size - stronger.get(kind, 0)) for kind, size in sizes.items()]
+            groups = (*(group._replace(delay=self.x) for group in orthant), *(g for g in others if g.size))
+            for sign, own in self._joint.on_own_side(groups):
+                weights[own] += sign * weight
+        return [(weight, orthant) for orthant, weight in weights.items() if weight]
+
+
+class _IndependentMargin(_Margin):
+    """The same by one pass, in which a component is up above y + x and down between y and y + x."""
+
+    @cached_property
+    def _breaks(self) -> tuple[Expr, ...]:
+        own = [b for law in self._joint.marginals for b in law._breaks]
+        return tuple(b for b in dict.fromkeys([*own, *(b - self.x for b in own)]) if not b.is_nonpositive)
+
+    def _curve(self, quantity: Quantity, at: Expr, exactly: bool = False) -> Curve:
+        laws, types = self._joint.marginals, self._joint.types
+        now, later = ([law._curve("survival", time, exactly) for law in laws] for time in (at, at + self.x))
+
+        def curve(y: arb) -> arb:
+            up = [f(y + ball(self.x)) for f in later]
+            down = [f(y) - p for f, p in zip(now, up)]
+            return self.lifetime.system._diagram.fold(
+                arb(0), arb(1), lambda i, low, high: down[types[i]] * low + up[types[i]] * high
+            )
+
+        return curve
+
+
+def residual_strength(T: Law, stress: Any, x: Any, digits: int | None = None, *, given: Any = ()) -> Expr:
+    """Return P(T - Y > x | every component exceeds Y), for a stress Y as in `stress_strength`.
+
+    >>> T = sr.lifetime(sr.k_out_of_n(2, 3, kind="F"), sr.Exponential(rate=1))
+    >>> sr.residual_strength(T, sr.Exponential(rate=5), sympy.log(2))
+    1/2
+    """
+    strength, load, margin = as_law(T, "T"), _read_stress(stress), as_time(x, "x")
+    whole = strength if isinstance(strength, Lifetime) else Independent(series(1), (1,), (strength,))
+    spare = (_IndependentMargin if type(whole) is Independent else _Margin)(whole, margin)
+    weakest = whole._with(System(all_of(whole._components)))
+    never = "no component strengths can all exceed this stress, so the condition has probability 0"
+    if digits is not None:
+        check_digits(digits)
+        joint, condition = _exceeds_numerically(spare, load), _exceeds_numerically(weakest, load)
+        if condition().is_zero():
+            raise ModelError(never)
+        return to_digits(lambda: joint() / condition(), digits)
+
+    def compute(facts: Facts) -> Expr | None:
+        condition = _exceeds(weakest, load, facts)
+        return None if condition == 0 else compact(ratio(_exceeds(spare, load, facts), condition, TIME))
+
+    result = by_cases(compute, spare._facts.also(*load._facts.relations).given(given))
+    if result is None:
+        raise ModelError(never)
+    return result
