@@ -1,0 +1,303 @@
+"""Ageing classes of a lifetime, and their preservation by a system.
+
+References
+----------
+Birnbaum, Esary, Marshall (1966), A stochastic characterization of wear-out for components and systems.
+Bryson, Siddiqui (1969), Some criteria for aging.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import partial
+from itertools import islice
+from typing import Any
+
+import sympy
+from sympy import oo
+
+from symrel._errors import ModelError, brief
+from symrel._labels import unknown_label
+from symrel.laws._law import Law
+from symrel.laws._standard import Exponential
+from symrel.lifetimes._joining import lifetime
+from symrel.proofs._claims import Claim, hypotheses
+from symrel.proofs._deduction import Deduction, HasSigns, Obstacle, Premise, Route, Routes
+from symrel.proofs._numbers import Values
+from symrel.proofs._profile import Profile
+from symrel.proofs._region import Region, read_given
+from symrel.proofs._search import line, samples, scan
+from symrel.proofs._systems import SystemCriterion
+from symrel.proofs._text import Text, say
+from symrel.proofs._timeline import AboutLifetimes, Quotient, as_iid, independent_parts
+from symrel.proofs._verdict import Question, Verdict, decide
+from symrel.structures._system import System
+
+__all__ = ["prove_ageing"]
+
+_HAZARD, _AVERAGE, _MRL = "hazard rate", "average hazard rate", "mean residual life"
+_TRENDS = {
+    "IFR": (_HAZARD, 1),
+    "DFR": (_HAZARD, -1),
+    "IFRA": (_AVERAGE, 1),
+    "DFRA": (_AVERAGE, -1),
+    "IMRL": (_MRL, 1),
+    "DMRL": (_MRL, -1),
+}
+_STRONGER = {"IFRA": "IFR", "DMRL": "IFR", "DFRA": "DFR", "IMRL": "DFR"}
+_SLOPES = {_HAZARD: "f' R + f^2", _AVERAGE: r"t f + R \log R", _MRL: "f R m - R^2"}
+_SHAPES = {
+    "bathtub hazard": ("IFR", "DFR", (-1, 1)),
+    "upside-down bathtub hazard": ("IFR", "DFR", (1, -1)),
+    "bathtub MRL": ("IMRL", "DMRL", (-1, 1)),
+    "upside-down bathtub MRL": ("IMRL", "DMRL", (1, -1)),
+}
+_NAMES = {name: name for name in (*_TRENDS, *_SHAPES)} | {
+    "upside-down hazard": "upside-down bathtub hazard",
+    "upside-down MRL": "upside-down bathtub MRL",
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Ageing(AboutLifetimes):
+    """The hazard rate of a lifetime, its average, or the mean residual life is monotone."""
+
+    laws: tuple[Law, ...]
+    name: str
+    given: Region
+
+    def statement(self) -> Text:
+        return say(f"@ is {self.name}@", self.laws[0], hypotheses(self.given))
+
+    def routes(self) -> Routes:
+        routes = {"definition": self.by_cases(self._definition), "closure": self._closure}
+        return routes | {"stronger class": self._stronger} if self.name in _STRONGER else routes
+
+    def _definition(self) -> Route:
+        (quantity, sign), line, t = _TRENDS[self.name], self.timeline, self.timeline.t
+        line.require_analytic()
+        formula = _SLOPES[quantity] if sign > 0 else f"-({_SLOPES[quantity]})"
+        alive = [(span, R, -R.diff(t)) for span in line.spans if (R := span.survivals[0]) != 0]
+        if quantity == _HAZARD:
+            premises = line.monotone(
+                [Quotient(span, f, R, f.diff(t) * R + f**2) for span, R, f in alive], sign, formula
+            )
+        elif quantity == _AVERAGE:
+            premises = [line.on(span, sign * (t * f + R * sympy.log(R)), formula) for span, R, f in alive]
+        else:
+            areas = [line.area(0, span) for span, _, _ in alive]
+            if oo in areas:
+                raise Obstacle(say("The mean residual life is infinite."))
+            premises = [
+                line.on(s, sign * (f * area - R**2), formula) for (s, R, f), area in zip(alive, areas)
+            ]
+        words = say(
+            f"Let $R$ be the survival function and $f$ the density. The claim is that the {quantity}"
+            f"{' $m$' * (quantity == _MRL)} never {'falls' if sign > 0 else 'rises'}."
+        )
+        return Route(line.opening(words), premises, provisos=list(line.continuity()))
+
+    def _stronger(self) -> Route:
+        name = _STRONGER[self.name]
+        if self.name == "IMRL" and not self.laws[0]._moment_is_finite(sympy.S.One, self.timeline.facts):
+            raise Obstacle
+        words = say(f"{name} implies {self.name}, so it is enough to prove that.")
+        return Route(words, [Premise(self.changed(name=name), say(""))], refutes=False)
+
+    def _closure(self) -> Route:
+        system, laws = independent_parts(self.laws[0]) or (None, ())
+        if system is None or self.name not in ("IFR", "DFR", "IFRA"):
+            raise Obstacle
+        distinct = [law for i, law in enumerate(laws) if law not in laws[:i]]
+        premises = [
+            Premise(self.changed(laws=(law,)), say("Take the component law @.", law)) for law in distinct
+        ]
+        if self.name == "IFRA":
+            words = say(
+                "A system of independent IFRA components is IFRA (Birnbaum, Esary and Marshall, 1966)."
+            )
+        elif _is_series(system):
+            words = say(
+                "The hazard rate of a series system is the sum of those of its independent components."
+            )
+        elif len(as_iid(self.laws[0])) == 2:
+            words = say(f"The components are i.i.d. and {self.name}, and the system preserves {self.name}.")
+            premises.append(Premise(SystemCriterion(self.name, (system,)), say("")))
+        else:
+            raise Obstacle
+        return Route(words, premises, refutes=False)
+
+
+def _is_series(system: System) -> bool:
+    return sum(map(bool, system._polynomial)) == 1
+
+
+@dataclass(frozen=True, eq=False)
+class Shape(Question):
+    """The hazard rate or mean residual life turns exactly once."""
+
+    law: Law
+    name: str
+    given: Region
+
+    def statement(self) -> Text:
+        article = "an" if self.name.startswith("u") else "a"
+        return say(f"@ has {article} {self.name}@", self.law, hypotheses(self.given))
+
+    def _trend(self, i: int) -> Ageing:
+        return Ageing((self.law,), _SHAPES[self.name][i], self.given)  # type: ignore[arg-type]
+
+    def _signs(self) -> HasSigns:
+        rising, _, signs = _SHAPES[self.name]
+        return HasSigns(self._trend(0), signs, f"the slope of the {_TRENDS[rising][0]}")
+
+    def _parameters(self) -> Values | None:
+        return next(samples(self._trend(0).timeline.region, (), None), None)
+
+    def validate(self) -> None:
+        self._trend(0).validate()
+
+    def settle(self, thorough: bool) -> Verdict:
+        charted = self._signs().settle(thorough)
+        if charted.holds:
+            return self.proved(charted, *charted._argument)
+        if (values := self._parameters()) is None:
+            return self.undecided(*charted._argument)
+        if charted.witness is not None:
+            return self.refuted({**values, **charted.witness}, charted, *charted._argument)
+        if thorough and (found := self._wrong_turn()) is not None:
+            return found
+        for trend in map(self._trend, (0, 1)):
+            if (verdict := trend.settle(thorough)).holds:
+                opening = say(f"It does not turn, since it is {trend.name}.")
+                return self.refuted({**values, "class": trend.name}, verdict, opening, *verdict._argument)
+        return self.undecided(*charted._argument)
+
+    def _slopes(self) -> list[Claim]:
+        """Return the claims that the quantity rises on each span."""
+        try:
+            premises = self._trend(0).routes()["definition"]().premises
+        except Obstacle:
+            return []
+        return [p.question for p in premises if isinstance(p.question, Claim) and p.question.main is not None]
+
+    def _wrong_turn(self) -> Verdict | None:
+        """Search for two times, in order, at which the slope has the wanted signs the wrong way round."""
+        wanted, timeline = _SHAPES[self.name][2], self._trend(0).timeline
+        for values in islice(samples(timeline.region, (), None), 8):
+            times: list[sympy.Expr] = []
+            for claim in self._slopes():
+                grid = sorted(line(claim.region, values, timeline.t, 200))
+                for point, sign in scan(claim.expression, values, timeline.t, grid):
+                    if len(times) < 2 and sign == wanted[1 - len(times)]:
+                        times.append(point[timeline.t])
+            words = say(
+                f"It {'rises' if wanted[1] > 0 else 'falls'} at time $@$ and goes the other way at time $@$.",
+                *times,
+            )
+            verdict = self.refuted({**values, "times": tuple(times)}, wanted[::-1], words)
+            if len(times) == 2 and self.confirms(verdict):
+                return verdict
+        return None
+
+    def confirms(self, verdict: Verdict) -> bool:
+        certificate, witness, timeline = (
+            verdict.certificate,
+            dict(verdict.witness or {}),
+            self._trend(0).timeline,
+        )
+        values = {x: value for x, value in witness.items() if isinstance(x, sympy.Symbol)}
+        if not (verdict.holds or timeline.region.contains(values)):
+            return False
+        if "times" in witness:
+            early, late = witness["times"]
+            return bool(early < late and certificate == _SHAPES[self.name][2][::-1]) and all(
+                any(claim.sign_at({**values, timeline.t: time}) == sign for claim in self._slopes())
+                for time, sign in zip((early, late), certificate)
+            )
+        if "class" in witness:
+            trends = (trend for trend in map(self._trend, (0, 1)) if trend.name == witness["class"])
+            return certificate.holds is True and any(trend.confirms(certificate) for trend in trends)
+        agrees = (
+            certificate.holds == verdict.holds and dict(certificate.witness or {}).items() <= witness.items()
+        )
+        return agrees and self._signs().confirms(certificate)
+
+    def profile(self, certificate: Any) -> Profile | None:
+        charted = isinstance(certificate, Verdict) and isinstance(certificate.certificate, Verdict)
+        return self._signs().profile(certificate.certificate) if charted else None
+
+
+@dataclass(frozen=True, eq=False)
+class Preservation(Deduction):
+    """A system of i.i.d. components is in a class whenever they are. The exponential law is in every class."""
+
+    system: System
+    name: str
+
+    def statement(self) -> Text:
+        return SystemCriterion(self.name, (self.system,)).statement()
+
+    def routes(self) -> Routes:
+        words = None
+        if self.name == "IFRA":
+            words = (
+                "Every system of independent IFRA components is IFRA (Birnbaum, Esary and Marshall, 1966)."
+            )
+        elif _is_series(self.system) and self.name == "DFRA":
+            words = "The average hazard rate of a series system is a multiple of that of its components."
+        elif _is_series(self.system) and self.system._polynomial[1]:
+            words = "The system has the lifetime of one component."
+        return (
+            {"exponential law": self._exponential}
+            if words is None
+            else {"theorem": partial(Route, say(words), [])}
+        )
+
+    def _exponential(self) -> Route:
+        law = Exponential(rate=1)
+        instance = Ageing((lifetime(self.system, law),), self.name, Region())
+        words = say(f"Give the components the law @, which is {self.name}.", law)
+        return Route(words, [Premise(instance, say(""), (("law", law),))], proves=False)
+
+
+def _question(a: Any, name: str, given: Region) -> Question:
+    if isinstance(a, Law):
+        return Ageing((a,), name, given) if name in _TRENDS else Shape(a, name, given)
+    if not isinstance(a, System):
+        raise ModelError(f"{brief(a)} is not a system, a law or a lifetime; give one of those")
+    a._require_failure("lifetime")
+    if name in _SHAPES:
+        raise ModelError(f"a {name} depends on the law of the components; give sr.lifetime(system, law)")
+    return SystemCriterion(name, (a,)) if name in ("IFR", "DFR") else Preservation(a, name)
+
+
+def prove_ageing(a: Any, ageing: str, given: Any = (), *, timeout: float | None = None) -> Verdict:
+    """Prove or refute that a lifetime is in an ageing class, or that a system preserves one.
+
+    Parameters
+    ----------
+    a : Law or System
+        For a system, the claim is that it is in the class whenever its i.i.d. components are.
+    ageing : str
+        "IFR", "DFR", "IFRA", "DFRA", "DMRL" or "IMRL", which ask for weak monotonicity from time
+        0 on. Or "bathtub hazard", "bathtub MRL", "upside-down bathtub hazard" or "upside-down
+        bathtub MRL", which ask for exactly one turn; `Verdict.turning_points` says where.
+    given : Boolean or iterable of Boolean
+        Relations between the parameters.
+    timeout : float, optional
+        Seconds after which the verdict is undecided. The default is the limit named "seconds".
+
+    Examples
+    --------
+    >>> T = sr.lifetime(sr.consecutive(3, 5, kind="F"), sr.Exponential(rate=1))
+    >>> verdict = sr.prove_ageing(T, "bathtub MRL")
+    >>> verdict.holds, verdict.turning_points
+    (True, (-log(CRootOf(5*x**4 - 18*x**3 - 12*x**2 + 40*x - 9, 1)),))
+    """
+    known = {spelling.casefold(): name for spelling, name in _NAMES.items()}
+    if not isinstance(ageing, str) or ageing.casefold() not in known:
+        raise ModelError(
+            f"{unknown_label(ageing, _NAMES, 'ageing class')} The classes are {', '.join((*_TRENDS, *_SHAPES))}"
+        )
+    return decide(_question(a, known[ageing.casefold()], read_given(given)), timeout)

@@ -1,0 +1,82 @@
+"""The order among many systems, as a graph."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Iterable, Mapping
+from itertools import permutations
+from typing import TYPE_CHECKING, Any
+
+from symrel._errors import ModelError, SymrelError, brief
+from symrel._progress import progress
+from symrel.proofs._orders import check_order, prove_order
+from symrel.proofs._systems import reliability_polynomial
+from symrel.structures._system import System
+
+if TYPE_CHECKING:
+    import networkx as nx
+
+__all__ = ["hasse_diagram"]
+
+
+def hasse_diagram(
+    systems: Any, order: str = "st", given: Any = (), *, timeout: float | None = None
+) -> nx.DiGraph:
+    """Return the Hasse diagram of a stochastic order among systems, lifetimes or signatures.
+
+    An edge leads from each to those just above it, so a path from u to v means that u <= v.
+    Members that are each below the other share one node.
+
+    Parameters
+    ----------
+    systems : iterable or mapping
+        A node is named by the position, or the key, of its first member. Its attribute "members"
+        names them all, and "system" is the first.
+    order, given, timeout
+        As for `prove_order`. The time limit is for each pair.
+
+    Raises
+    ------
+    SymrelError
+        If some pair is undecided, since a missing edge would say that it is not ordered.
+
+    Examples
+    --------
+    >>> sorted(sr.hasse_diagram(sr.coherent_systems(3), "hr").edges)
+    [(0, 1), (1, 2), (1, 3), (2, 4), (3, 4)]
+    """
+    import networkx as nx
+
+    order = check_order(order)
+    if not isinstance(systems, Iterable) or isinstance(systems, str | set | frozenset):
+        raise ModelError(
+            f"systems={brief(systems)} must be a list of systems, or a mapping from names to systems"
+        )
+    named = dict(systems if isinstance(systems, Mapping) else enumerate(systems))
+    places = {name: i for i, name in enumerate(named)}
+    alike: dict[Hashable, list[Hashable]] = {}
+    for name, member in named.items():
+        key = str(reliability_polynomial(member)) if isinstance(member, System) else places[name]
+        alike.setdefault(key, []).append(name)
+    groups = {names[0]: names for names in alike.values()}
+    if order == "mrl" and all(isinstance(member, System) for member in named.values()):
+        order = "hr"  # the same order, when it is asked of every law
+    given = tuple(given) if isinstance(given, Iterable) and not isinstance(given, str) else given
+    below = nx.DiGraph()
+    below.add_nodes_from(groups)
+    for a, b in progress(permutations(groups, 2), "comparing", len(groups) * (len(groups) - 1)):
+        verdict = prove_order(named[a], named[b], order, given, timeout=timeout)
+        if verdict.holds is None:
+            raise SymrelError(
+                f"the order of {brief(a)} and {brief(b)} is undecided; leave one out. {verdict.reason}"
+            )
+        if verdict.holds:
+            below.add_edge(a, b)
+    for tied in list(nx.strongly_connected_components(below)):
+        first, *others = sorted(tied, key=places.__getitem__)
+        groups[first] = sorted((name for node in tied for name in groups[node]), key=places.__getitem__)
+        below.remove_nodes_from(others)
+    diagram = nx.DiGraph(order=order)
+    diagram.add_nodes_from((name, {"system": named[name], "members": tuple(groups[name])}) for name in below)
+    covers = nx.transitive_reduction(below)
+    diagram.add_edges_from(edge for edge in below.edges if covers.has_edge(*edge))
+    return diagram

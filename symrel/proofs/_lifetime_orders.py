@@ -1,0 +1,181 @@
+"""Stochastic orders between two given lifetimes.
+
+References
+----------
+Shaked, Shanthikumar (2007), Stochastic Orders.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import partial
+
+import sympy
+from sympy import oo
+
+from symrel.laws._law import Law
+from symrel.proofs._claims import Claim, hypotheses
+from symrel.proofs._deduction import HasSigns, Obstacle, Premise, Route, Routes
+from symrel.proofs._eventual import leading_coefficient
+from symrel.proofs._region import Region
+from symrel.proofs._systems import SystemCriterion, order_words
+from symrel.proofs._text import Text, say
+from symrel.proofs._timeline import AboutLifetimes, Quotient, Span, as_iid, independent_parts
+
+__all__ = ["EventualOrder", "LifetimeOrder"]
+
+ZERO, ONE = sympy.S.Zero, sympy.S.One
+_STRONGER = {"st": "hr", "hr": "lr", "rh": "lr", "mrl": "hr"}
+_MEANINGS = {
+    "st": (r"the survival functions satisfy $R_A \le R_B$", "R_B - R_A"),
+    "hr": ("the ratio $R_B / R_A$ of the survival functions increases", "R_B' R_A - R_B R_A'"),
+    "rh": ("the ratio $F_B / F_A$ of the distribution functions increases", "F_B' F_A - F_B F_A'"),
+    "lr": ("the ratio $f_B / f_A$ of the densities increases", "f_B' f_A - f_B f_A'"),
+    "mrl": (r"the mean residual lives satisfy $m_A \le m_B$", "R_A R_B (m_B - m_A)"),
+}
+
+
+def _quotient(order: str, span: Span, t: sympy.Symbol) -> Quotient:
+    a, b = (R if order == "hr" else 1 - R if order == "rh" else -R.diff(t) for R in span.survivals)
+    return Quotient(span, b, a, b.diff(t) * a - b * a.diff(t))
+
+
+@dataclass(frozen=True, eq=False)
+class LifetimeOrder(AboutLifetimes):
+    """The first lifetime is below the second in an order."""
+
+    laws: tuple[Law, ...]
+    order: str
+    given: Region
+
+    def statement(self) -> Text:
+        return say("@@", order_words(self.laws, self.order), hypotheses(self.given))
+
+    def routes(self) -> Routes:
+        routes = {"definition": self.by_cases(self._definition), "common law": self._common_law}
+        if self.order in _STRONGER:
+            routes["stronger order"] = self._stronger
+        if self.order == "st":
+            routes["ordered components"] = self._componentwise
+        if self.order == "mrl":  # no integral is needed where the hazard rates are ordered
+            routes = {
+                "stronger order": self._stronger,
+                **routes,
+                "hazard crossings": self.by_cases(self._crossings),
+            }
+        return routes
+
+    def _definition(self) -> Route:
+        line, order = self.timeline, self.order
+        meaning, formula = _MEANINGS[order]
+        words = line.opening(say(f"Call the lifetimes $A$ and $B$. The claim is that {meaning}."))
+        if order == "st":
+            return Route(words, [line.on(s, s.survivals[1] - s.survivals[0], formula) for s in line.spans])
+        if order == "mrl":
+            return Route(words, [line.on(span, self._mrl_gap(span), formula) for span in line.spans])
+        line.require_analytic()
+        premises = line.monotone([_quotient(order, span, line.t) for span in line.spans], 1, formula)
+        if order == "hr":
+            return Route(words, line.at(ZERO, line.first(1) - line.first(0), ">=", "$R_B - R_A$") + premises)
+        if order == "rh":
+            return Route(words, premises + line.at(oo, line.last(1) - line.last(0), ">=", "$R_B - R_A$"))
+        tails = [p for i in (0, 1) for p in line.at(oo, line.last(i), "==", "the mass, which must be 0,")]
+        return Route(words, premises, provisos=[*line.continuity(), *tails])
+
+    def _mrl_gap(self, span: Span) -> sympy.Expr:
+        """Return something with the sign of m_B - m_A, where a mean may be 0 or infinite."""
+        (a, b), (area_a, area_b) = span.survivals, (self.timeline.area(i, span) for i in (0, 1))
+        if oo in (area_a, area_b):
+            return ZERO if area_a == area_b else ONE if area_b == oo else -ONE
+        return area_b - area_a if 0 in (a, b) else area_b * a - area_a * b
+
+    def _stronger(self) -> Route:
+        order = _STRONGER[self.order]
+        words = say(f"The {order} order implies the {self.order} order, so it is enough to prove that.")
+        return Route(words, [Premise(self.changed(order=order), say(""))], refutes=False)
+
+    def _common_law(self) -> Route:
+        pairs = ((a, b) for a, x in as_iid(self.laws[0]) for b, y in as_iid(self.laws[1]) if x == y)
+        if self.order == "mrl" or (systems := next(pairs, None)) is None:
+            raise Obstacle
+        words = say(
+            "Both are systems of i.i.d. components with one law, and the order holds whatever that law is."
+        )
+        return Route(words, [Premise(SystemCriterion(self.order, systems), say(""))], refutes=False)
+
+    def _componentwise(self) -> Route:
+        a, b = map(independent_parts, self.laws)
+        if a is None or b is None or a[0].components != b[0].components or a[0] != b[0]:
+            raise Obstacle
+        pairs = [pair for i, pair in enumerate(zip(a[1], b[1])) if pair not in list(zip(a[1], b[1]))[:i]]
+        premises = [Premise(self.changed(laws=pair), say("Compare @ with @.", *pair)) for pair in pairs]
+        return Route(
+            say("Reliability increases with that of each independent component."), premises, refutes=False
+        )
+
+    def _crossings(self) -> Route:
+        """The derivative of R_B (m_B - m_A) has the sign of r_B - r_A, which locates its minima."""
+        line, hazards = self.timeline, self.changed(order="hr")
+        verdict = hazards.follow("definition", thorough=False)
+        profile = None if verdict.holds is None else hazards.profile(verdict.certificate)
+        span = line.spans[0]
+        if (
+            profile is None
+            or span.end != oo
+            or any(line.first(i) != 1 or line.area(i, span) == oo for i in (0, 1))
+        ):
+            raise Obstacle
+        premises = []
+        for point, sign in zip([None, *profile.points], profile.signs):
+            if sign < 0 and point is None:
+                a, b = (law._excess(ONE, ZERO, line.facts) for law in self.laws)
+                premises += line.at(ZERO, b - a, ">=", "$m_B - m_A$")
+            elif sign < 0 and point is not None:
+                time = point.exact()
+                premises += line.at(
+                    time, self._mrl_gap(span).xreplace({line.t: time}), ">=", "$R_A R_B (m_B - m_A)$"
+                )
+        words = say(
+            "Call the lifetimes $A$ and $B$. The function $R_B (m_B - m_A)$ rises just where $R_B / R_A$ falls, "
+            "and is non-negative once that ratio falls no more. So it is enough to look where each fall begins."
+        )
+        crossings = Premise(HasSigns(hazards, profile.signs, "the slope of $R_B / R_A$"), say(""))
+        return Route(words, [premise._replace(start=None) for premise in premises], provisos=[crossings])
+
+
+@dataclass(frozen=True, eq=False)
+class EventualOrder(AboutLifetimes):
+    """The inequality behind an order holds from some time on."""
+
+    laws: tuple[Law, ...]
+    order: str
+    given: Region
+
+    def statement(self) -> Text:
+        return say("@ from some time on@", order_words(self.laws, self.order), hypotheses(self.given))
+
+    def routes(self) -> Routes:
+        always = Premise(LifetimeOrder(self.laws, self.order, self.given), say(""))
+        return {
+            "at all times": partial(Route, say("It holds at all times."), [always], refutes=False),
+            "dominant term": self.by_cases(self._dominant_term),
+        }
+
+    def _dominant_term(self) -> Route:
+        """Hazard rates that are strictly ordered from some time on order the mean residual lives too."""
+        line, order = self.timeline, "hr" if self.order == "mrl" else self.order
+        span = line.spans[-1]
+        if order != "st" and 0 in span.survivals:
+            raise Obstacle(say("A lifetime is bounded, so at large times there is nothing to compare."))
+        gap = span.survivals[1] - span.survivals[0] if order == "st" else _quotient(order, span, line.t).slope
+        leading = leading_coefficient(gap, line.t, line.inside(span))
+        words = say(f"Call the lifetimes $A$ and $B$, and consider ${_MEANINGS[order][1]}$ as time grows.")
+        if leading is None:
+            return Route(words, [Premise(Claim(gap, "==", line.inside(span), line.t), say(""))])
+        introduction = say("Its dominant term is a positive multiple of $@$.", leading)
+        return Route(
+            words,
+            [Premise(Claim(leading, ">=", line.region), introduction, ((line.t, oo),))],
+            refutes=self.order != "mrl" or bool(self.laws[1]._moment_is_finite(ONE, line.facts)),
+            provisos=[Premise(Claim(leading, "!=", line.region), say("That multiple must not vanish."))],
+        )

@@ -1,0 +1,74 @@
+"""The signs that a quantity takes in turn, and the exact points at which they change."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import sympy
+
+from symrel.algebra._signs import Root, coefficients
+from symrel.proofs._text import Polynomial, Text, joined, say
+
+__all__ = ["X", "Point", "Profile", "chained"]
+
+X = sympy.Dummy("x", dummy_index=0)
+"""The place of the root in the formula of a point."""
+
+_DIGITS = 12
+
+
+@dataclass(frozen=True)
+class Point:
+    """A formula, in which `X` stands for a real algebraic number."""
+
+    formula: sympy.Expr
+    root: Root | None = None
+
+    def exact(self) -> sympy.Expr:
+        """Return the point as a SymPy expression."""
+        return self.formula if self.root is None else self.formula.xreplace({X: self.root.exact()})
+
+    def shown(self) -> Text:
+        """Describe the point without asking SymPy to isolate a root, which is slow."""
+        if self.root is None or (minimal := self.root.minimal_polynomial()).degree() <= 2:
+            return say("$@$", self.exact())
+        root = self.root
+        while root.high - root.low > abs(root.low) / 10 ** (_DIGITS + 3):
+            root = root.narrowed(16)
+        x = sympy.Symbol("r")
+        described = say(
+            r"the root $r \approx @$ of $@$",
+            sympy.Float(root.low, _DIGITS),
+            Polynomial(coefficients(minimal), x),
+        )
+        return described if self.formula == X else say("$@$, for @", self.formula.xreplace({X: x}), described)
+
+
+@dataclass(frozen=True)
+class Profile:
+    """Alternating signs, with one point between each and the next. The zero function has no sign."""
+
+    signs: tuple[int, ...]
+    points: tuple[Point, ...] = ()
+
+    def sentence(self, variable: object) -> Text:
+        """Return a sentence on the changes of sign, if there are any."""
+        if not self.points:
+            return say("")
+        return say(" The sign changes only where @ is @.", variable, joined(self.points, ", or "))
+
+
+def chained(parts: Iterable[tuple[sympy.Expr, Profile]]) -> Profile:
+    """Return the profile over adjacent intervals, given the start and the profile of each."""
+    signs: list[int] = []
+    points: list[Point] = []
+    for start, part in parts:
+        if signs and part.signs:
+            if signs[-1] == part.signs[0]:
+                signs.pop()
+            else:
+                points.append(Point(start))
+        signs += part.signs
+        points += part.points
+    return Profile(tuple(signs), tuple(points))

@@ -1,0 +1,250 @@
+"""Lifetimes cut into the stretches of time on which each has one smooth formula."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import count, pairwise
+from typing import Any, NamedTuple
+
+import sympy
+from sympy import nan, oo
+
+from symrel.algebra._facts import Facts, Undecided
+from symrel.algebra._switches import stretches
+from symrel.laws._law import TIME, Law
+from symrel.proofs._claims import Claim, require_points
+from symrel.proofs._deduction import Deduction, Obstacle, Open, Premise, Route
+from symrel.proofs._field import Field
+from symrel.proofs._region import Region
+from symrel.proofs._substitution import at_end
+from symrel.proofs._text import Text, say
+from symrel.structures._standard import series
+from symrel.structures._system import System
+
+__all__ = ["AboutLifetimes", "Quotient", "Span", "Timeline", "as_iid", "independent_parts"]
+
+ZERO, ONE = sympy.S.Zero, sympy.S.One
+_ANALYTIC = (
+    *(
+        sympy.exp,
+        sympy.log,
+        sympy.erf,
+        sympy.erfc,
+        sympy.uppergamma,
+        sympy.lowergamma,
+        sympy.expint,
+        sympy.Ei,
+    ),
+    *(sympy.sin, sympy.cos, sympy.atan, sympy.sinh, sympy.cosh, sympy.tanh),
+)
+
+
+class Span(NamedTuple):
+    """An open interval of time, and the survival function of each lifetime on it."""
+
+    start: sympy.Expr
+    end: sympy.Expr
+    survivals: tuple[sympy.Expr, ...]
+
+
+class Quotient(NamedTuple):
+    """Two non-negative functions on a span, and the numerator of the derivative of their ratio."""
+
+    span: Span
+    top: sympy.Expr
+    bottom: sympy.Expr
+    slope: sympy.Expr
+
+
+def independent_parts(law: Law) -> tuple[System, tuple[Law, ...]] | None:
+    """Return the system of a lifetime and the law of each component, if they are independent."""
+    name, arguments = law._call
+    if name != "lifetime" or set(arguments) != {"system", "laws"}:
+        return None
+    system, laws = arguments["system"], arguments["laws"]
+    if hasattr(laws, "keys"):
+        laws = [laws[label] for label in system.components]
+    laws = tuple(laws) if isinstance(laws, Sequence) else (laws,) * len(system.components)
+    usable = system._diagram.root > 1 and all(isinstance(part, Law) for part in laws)
+    return (system, laws) if usable else None
+
+
+def as_iid(law: Law) -> list[tuple[System, Law]]:
+    """Return the ways to see a lifetime as that of a system of i.i.d. components."""
+    system, laws = independent_parts(law) or (None, ())
+    common = [(system, laws[0])] if system is not None and all(part == laws[0] for part in laws) else []
+    return [*common, (series(1), law)]
+
+
+@dataclass(frozen=True)
+class Timeline:
+    """Some lifetimes, and the region of their parameters. Raises `Undecided` where cases must be told apart."""
+
+    laws: tuple[Law, ...]
+    region: Region
+
+    @cached_property
+    def facts(self) -> Facts:
+        return Facts(self.region.conditions)
+
+    @cached_property
+    def t(self) -> sympy.Symbol:
+        """Time, which is named t unless a parameter is."""
+        parameters = {x for law in self.laws for part in law._ingredients for x in part.free_symbols} - {TIME}
+        taken = {x.name for x in parameters | self.region.symbols}
+        return next(sympy.Symbol(name) for i in count() if (name := f"t{i or ''}") not in taken)
+
+    @cached_property
+    def spans(self) -> list[Span]:
+        spans = []
+        breaks = [b for law in self.laws for b in law._breaks]
+        for start, end, point, inside in stretches(breaks, ZERO, self.facts):
+            if self.facts.less(start, end):
+                formulas = tuple(law._formula(point, inside).subs(TIME, self.t) for law in self.laws)
+                if spans and spans[-1].survivals == formulas:
+                    start = spans.pop().start
+                spans.append(Span(start, end, formulas))
+        return spans
+
+    def require_analytic(self) -> None:
+        """Refuse formulas that may hide a jump or a kink."""
+        for formula in (formula for span in self.spans for formula in span.survivals):
+            for call in sympy.preorder_traversal(formula):
+                plain = call.is_Atom or call.is_Add or call.is_Mul or call.is_Pow or call.func in _ANALYTIC
+                if not plain and call.has(self.t):
+                    raise Obstacle(
+                        say("The survival function holds $@$, which is not known to be smooth.", call)
+                    )
+
+    def opening(self, criterion: Text) -> Text:
+        """Return the first sentence of an argument."""
+        solver = any(not span.start.is_number for span in self.spans)
+        return say("@@", criterion, " The order of the break points may rest on the word of z3." * solver)
+
+    def area(self, i: int, span: Span) -> sympy.Expr:
+        """Return the integral of a survival function from a time in a span onwards."""
+        if span.survivals[i] == 0:
+            return ZERO
+        now = sympy.Dummy("now", positive=True)
+        within = self.facts.also(now > span.start, now < span.end)
+        return self.laws[i]._excess(ONE, now, within).xreplace({now: self.t})
+
+    def inside(self, span: Span) -> Region:
+        return self.region.between(self.t, span.start, span.end)
+
+    def on(self, span: Span, expression: sympy.Expr, name: str) -> Premise:
+        """Return the premise that an expression, whose formula is `name`, is non-negative on a span."""
+        words = say(f"Consider ${name}$ for $@ < @ < @$.", span.start, self.t, span.end)
+        return Premise(Claim(expression, ">=", self.inside(span), self.t), words, start=span.start)
+
+    def at(self, time: sympy.Expr, expression: sympy.Expr, relation: str, what: str) -> list[Premise]:
+        """Return the premise, unless it is trivial, that a quantity at one time has a sign."""
+        if expression == 0:
+            return []
+        words = say(f"Consider {what} at $@ = @$.", self.t, time)
+        unknown = expression.has(nan, sympy.zoo, sympy.Limit, oo, -oo)
+        question = (
+            Open(say("Its value could not be found."))
+            if unknown
+            else Claim(expression, relation, self.region)
+        )
+        return [Premise(question, words, ((self.t, time),), time)]
+
+    def _value(self, formula: sympy.Expr, span: Span, time: sympy.Expr) -> sympy.Expr:
+        return at_end(formula, self.t, time, self.inside(span))
+
+    def first(self, i: int) -> sympy.Expr:
+        """Return the probability that a lifetime exceeds 0."""
+        return self.laws[i]._value(ZERO, self.facts)
+
+    def last(self, i: int) -> sympy.Expr:
+        """Return the probability that a lifetime is infinite, or NaN if it is not known."""
+        value = self._value(self.spans[-1].survivals[i], self.spans[-1], oo)
+        if value is not nan:
+            return value
+        index = self.laws[i]._decay(True, self.facts)
+        return ZERO if index is not None and (index == oo or self.region.signs(index) == {1}) else nan
+
+    def continuity(self) -> Iterator[Premise]:
+        """Yield the premises that no lifetime has an atom at a finite time."""
+        for i in range(len(self.laws)):
+            yield from self.at(ZERO, 1 - self.first(i), "==", "the mass, which must be 0,")
+            for before, after in pairwise(self.spans):
+                left, right = (self._value(span.survivals[i], span, after.start) for span in (before, after))
+                yield from self.at(after.start, left - right, "==", "the mass, which must be 0,")
+
+    def _ratio(self, quotient: Quotient, time: sympy.Expr) -> sympy.Expr:
+        """Return the limit of a ratio at an end of its span."""
+        if 0 in (quotient.top, quotient.bottom):
+            return ZERO if quotient.top == 0 else oo
+        ratio, inside = quotient.top / quotient.bottom, self.inside(quotient.span)
+        field = Field([ratio], inside)
+        top, bottom = (
+            self._value(field.expression(part), quotient.span, time) for part in field.ratio(ratio)
+        )
+        if any(value.has(nan, oo, -oo) for value in (top, bottom)):
+            return nan
+        if sympy.expand(bottom) == 0:
+            return nan if 0 in self.region.signs(top) else oo
+        return nan if 0 in self.region.signs(sympy.factor(bottom)) else top / bottom
+
+    def monotone(self, quotients: list[Quotient], sign: int, name: str) -> list[Premise]:
+        """Return the premises that a ratio rises (or falls), within each span and from each to the next."""
+        quotients = [q for q in quotients if (q.top, q.bottom) != (0, 0)]
+        premises = []
+        for before, after in pairwise([None, *quotients]):
+            assert after is not None
+            if before is not None:
+                ends = self._ratio(before, before.span.end), self._ratio(after, after.span.start)
+                low, high = ends[::sign]
+                step = (
+                    ZERO
+                    if low == high != nan
+                    else ONE
+                    if high == oo
+                    else -ONE
+                    if low == oo != high != nan
+                    else high - low
+                )
+                what = f"the {'rise' if sign > 0 else 'fall'} of the ratio"
+                premises += self.at(after.span.start, step, ">=", what)
+            premises.append(self.on(after.span, sign * after.slope, name))
+        return premises
+
+
+class AboutLifetimes(Deduction):
+    """A question about some lifetimes, for all values of their parameters that meet `given`."""
+
+    laws: tuple[Law, ...]
+    given: Region
+
+    @cached_property
+    def timeline(self) -> Timeline:
+        return Timeline(self.laws, self.given.where(*(r for law in self.laws for r in law._facts.relations)))
+
+    def validate(self) -> None:
+        require_points(self.timeline.region)
+
+    def changed(self, **changes: Any) -> Any:
+        """Return a related question."""
+        return replace(self, **changes)  # type: ignore[type-var]
+
+    def by_cases(self, build: Callable[[], Route]) -> Callable[[], Route]:
+        """Return the builder of a route that splits in two wherever the parameters leave a choice open."""
+
+        def route() -> Route:
+            try:
+                return build()
+            except Undecided as fork:
+                sides = [sympy.to_nnf(side, simplify=False) for side in (fork.condition, ~fork.condition)]
+            if any(side in self.given.conditions for side in sides):
+                raise Obstacle(say("The answer depends on whether @.", sides[0]))
+            cases = [
+                Premise(self.changed(given=self.given.where(side)), say("Suppose that @.", side))
+                for side in sides
+            ]
+            return Route(say(""), cases)
+
+        return route
