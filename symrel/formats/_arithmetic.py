@@ -17,6 +17,7 @@ __all__ = ["DECIMAL", "FUNCTIONS", "apply", "decimal", "power", "product", "subs
 DECIMAL = r"(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][-+]?[0-9]+)?"
 _SIGNED = re.compile(rf"[-+]?{DECIMAL}")
 _SMALL_ROOT = 64
+_NOT_REAL = (type(sympy.nan), type(sympy.zoo), type(sympy.I), sympy.AccumBounds)
 
 
 def decimal(text: str) -> sympy.Rational | None:
@@ -45,9 +46,20 @@ def _size(number: sympy.Expr) -> float:
 
 
 def _checked(value: sympy.Basic) -> sympy.Basic:
-    check_limit("number_digits", _digits(value), "the arithmetic")
-    if value.has(sympy.nan, sympy.zoo, sympy.I, sympy.AccumBounds):
-        raise ModelError("the arithmetic has no real value; look for a division by 0 or a negative root")
+    """Return a value, unless it is not real, or is too long or too deep for SymPy to walk."""
+    parts, size, depth = [value], 0, 0
+    while parts:
+        size += len(parts)
+        check_limit("terms", size, "the arithmetic")
+        check_limit("nesting", depth / 2, "the arithmetic")
+        for part in parts:
+            if part.is_Rational:
+                check_limit("number_digits", _digits(part), "the arithmetic")
+            elif isinstance(part, _NOT_REAL) or (part.is_Pow and part.base == -1 and part.exp.is_Rational):
+                raise ModelError(
+                    "the arithmetic has no real value; look for a division by 0 or a negative root"
+                )
+        parts, depth = [inner for part in parts for inner in part.args], depth + 1
     return value
 
 

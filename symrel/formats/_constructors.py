@@ -1,7 +1,7 @@
 """The constructors that typed text may call. Nothing else can be reached from it."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import wraps
 from importlib import import_module
 from typing import Any
@@ -9,10 +9,13 @@ from typing import Any
 import sympy
 
 from symrel._errors import ModelError, brief
+from symrel.laws import _copulas, _generator, _multivariate, _written, _written_joint
+from symrel.laws import _standard as _laws
+from symrel.lifetimes._joining import lifetime
 from symrel.structures import _formulas, _graphs, _standard
 from symrel.structures._system import System
 
-__all__ = ["CONSTRUCTORS", "Family"]
+__all__ = ["CONSTRUCTORS", "LAWS", "Family", "with_components", "without_keys"]
 
 
 @dataclass(frozen=True)
@@ -32,8 +35,6 @@ def _or_family(constructor: Callable[..., System]) -> Callable[..., System | Fam
     def construct(parts: Any, **arguments: Any) -> System | Family:
         if not isinstance(parts, sympy.Symbol):
             return constructor(parts=parts, **arguments)
-        if arguments.get("circular") is False:
-            del arguments["circular"]
         return Family(_family(constructor.__name__, **arguments), parts)
 
     return construct
@@ -45,6 +46,14 @@ def _ladder(n: Any) -> System | Family:
 
 def _dual(system: System) -> System:
     return system.dual()
+
+
+def with_components(system: System, components: Any) -> System:
+    """Return a system with its components in a given order, among which may be irrelevant ones."""
+    labels = _formulas.from_path_sets([system.components], components).components
+    if labels == system.components:
+        return system
+    return System(replace(system._gate, declared=labels), "system" if system._pattern else system._name)
 
 
 def _from_graph(
@@ -79,11 +88,28 @@ def without_keys(graph: Any) -> Any:
     return (nx.DiGraph if graph.is_directed() else nx.Graph)(graph)
 
 
+def _exchangeable(diagonal: Any = None, j: Any = None, t: Any = None) -> Any:
+    """The diagonal is a formula in j and t, or a list of formulas in t for j = 1, 2 and so on."""
+    if diagonal is None:
+        return _multivariate.exchangeable()
+    j, t = (_written.as_variable(sympy.Symbol(n) if x is None else x, n) for x, n in ((j, "j"), (t, "t")))
+    formulas = diagonal if isinstance(diagonal, list) else [diagonal]
+    if j == t or not formulas or not all(isinstance(formula, sympy.Expr) for formula in formulas):
+        raise ModelError(
+            f"diagonal={brief(diagonal)} must be a formula in j and t, or a list of formulas in t"
+        )
+    if isinstance(diagonal, list):
+        j = sympy.Dummy("j")
+        diagonal = sympy.Piecewise(*((formula, sympy.Eq(j, i)) for i, formula in enumerate(formulas, 1)))
+    return _multivariate.exchangeable(sympy.Lambda((j, t), diagonal))
+
+
+LAWS = ("Exponential", "Weibull", "Gamma", "Lomax", "Pareto", "LogNormal", "Uniform")
 CONSTRUCTORS: dict[str, Callable[..., Any]] = {
     "series": _standard.series,
     "parallel": _standard.parallel,
     "bridge": _standard.bridge,
-    "k_out_of_n": _standard.k_out_of_n,
+    "k_out_of_n": _or_family(_standard.k_out_of_n),
     "consecutive": _or_family(_standard.consecutive),
     "consecutive_within": _or_family(_standard.consecutive_within),
     "ladder": _ladder,
@@ -91,4 +117,16 @@ CONSTRUCTORS: dict[str, Callable[..., Any]] = {
     "from_cut_sets": _formulas.from_cut_sets,
     "from_graph": _from_graph,
     "dual": _dual,
+    "with_components": with_components,
+    **{name: getattr(_laws, name) for name in LAWS},
+    "from_survival": _written.from_survival,
+    "lifetime": lifetime,
+    **{name: getattr(_copulas, name) for name in ("Clayton", "Gumbel", "Frank", "AliMikhailHaq", "FGM")},
+    "from_generator": _generator.from_generator,
+    "MultivariatePareto": _multivariate.MultivariatePareto,
+    "MarshallOlkin": _multivariate.MarshallOlkin,
+    "from_joint_survival": _written_joint.from_joint_survival,
+    "from_joint_cdf": _written_joint.from_joint_cdf,
+    "from_joint_density": _written_joint.from_joint_density,
+    "exchangeable": _exchangeable,
 }

@@ -28,6 +28,8 @@ Examples
 {{'valve'}, {'a', 'pump 2'}}
 >>> parse_number("0.1 * lambda^2 + E"), parse_relations("0 < a < b")
 (E + lambda**2/10, (0 < a, a < b))
+>>> parse("Exponential(rate=lambda)"), parse("FGM({2: alpha})")
+(Exponential(rate=lambda), FGM({2: alpha}))
 """
 
 import inspect
@@ -47,6 +49,7 @@ from symrel.formats._arithmetic import FUNCTIONS, apply, decimal, power, product
 from symrel.formats._constructors import CONSTRUCTORS, Family
 from symrel.formats._repair import REPAIR_MODELS
 from symrel.formats._syntax import Braces, Name, Pairs, parse_items
+from symrel.laws._law import Law, as_law
 from symrel.structures._standard import parallel, series
 from symrel.structures._system import System
 
@@ -159,6 +162,10 @@ class Scope:
             raise ModelError(f"expected a system such as series(3) or a & b, but found {brief(value)}")
         part = self.part(value)
         return part if isinstance(part, System) else series([part])
+
+    def law(self, value: Any) -> Law:
+        """Return the law of one lifetime."""
+        return as_law(value)
 
     def anything(self, value: Any) -> Any:
         """Return a value in which names are symbols, except as the keys of a mapping."""

@@ -1,0 +1,224 @@
+"""Reading and writing models: which file is in which format."""
+
+import os
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any
+
+from symrel._errors import ModelError, brief
+from symrel._labels import per_component
+from symrel._limits import too_large
+from symrel.formats._cells import Row, sheets
+from symrel.formats._draft import Draft
+from symrel.formats._galileo import read_galileo
+from symrel.formats._mef import read_mef
+from symrel.formats._mef_writer import mef_text
+from symrel.formats._model import Model
+from symrel.formats._networks import read_edge_list, read_gml, read_graphml
+from symrel.formats._pasted import read_sets, shows_sets
+from symrel.formats._source import Place, as_path, decode, read_bytes, write_text
+from symrel.formats._tables import HEADERS, Table, read_tables, table_in, table_in_text
+from symrel.formats._toml import read_toml
+from symrel.formats._toml_writer import toml_text
+from symrel.formats._xml import Element, parse_xml
+from symrel.laws._joint import JointLaw
+from symrel.laws._law import Law, as_law
+from symrel.structures._system import System
+
+__all__ = ["read", "write"]
+
+PathLike = str | os.PathLike[str]
+_XML = (".xml", ".opsa", ".mef")
+_READERS = {".dft": read_galileo, ".gml": read_gml, ".toml": read_toml}
+_SIGNS = {
+    ".dft": re.compile(r'^[ \t]*toplevel[ \t"]', re.MULTILINE | re.IGNORECASE),
+    ".gml": re.compile(r"^[ \t]*graph\s*\[", re.MULTILINE),
+    ".toml": re.compile(r"^[ \t]*version[ \t]*=", re.MULTILINE),
+}
+_EDGE_LISTS = (".edgelist", ".edges", ".el")
+_TABLES = (".csv", ".tsv", ".tab")
+_NUMBERED_EDGES = re.compile(r"(?:[0-9]++ *+[,;\t] *+[0-9]++[ ,;\t]*+(?:\n[\s,;]*+|\Z))++")
+_OLD_EXCEL = b"\xd0\xcf\x11\xe0"
+
+
+@dataclass
+class _Files:
+    """The files of one model. Open-PSA documents and tables wait until all have been opened."""
+
+    sets: str | None
+    encoding: str | None
+    draft: Draft = field(default_factory=Draft)
+    roots: list[Element] = field(default_factory=list)
+    tables: list[Table] = field(default_factory=list)
+    documents: dict[str, tuple[str, ...]] = field(default_factory=dict)
+    has_sets: bool = False
+
+    def _add_sets(self, text: str, file: str) -> None:
+        read_sets(text, file, self.sets, self.draft)
+        self.has_sets = True
+
+    def _add_sheet(self, rows: list[Row]) -> bool:
+        lines = {place.line: ", ".join(filter(None, cells)) for place, cells in rows}
+        if table := table_in(rows):
+            self.tables.append(table)
+        elif shows_sets(text := "\n".join(lines.get(i + 1, "") for i in range(rows[-1].place.line or 0))):
+            self._add_sets(text, rows[0].place.file)
+        else:
+            self.draft.note(f"{rows[0].place.file} has no header that we know, and is left aside")
+            return False
+        return True
+
+    def _add_xml(self, text: str, file: str) -> None:
+        root = parse_xml(text, file)
+        if root.tag == "graphml":
+            read_graphml(root, self.draft)
+        elif root.tag == "opsa-mef":
+            self.roots.append(root)
+            self.documents["mef"] = (*self.documents.get("mef", ()), text)
+        else:
+            raise root.place.error(
+                f"the root is <{root.tag}>; give an Open-PSA <opsa-mef> or a <graphml> file"
+            )
+
+    def _add_text(self, text: str, path: Path) -> None:
+        suffix, file = path.suffix.lower(), path.name
+        if suffix not in (*_READERS, *_TABLES, *_EDGE_LISTS):
+            suffix = next((known for known, sign in _SIGNS.items() if sign.search(text)), suffix)
+        if suffix in _READERS:
+            _READERS[suffix](text, file, self.draft)
+            if suffix == ".toml":
+                self.documents["toml"] = (text,)
+        elif table := table_in_text(text, file):
+            self.tables.append(table)
+        elif suffix not in _EDGE_LISTS and (self.sets or shows_sets(text) or shows_sets(file)):
+            self._add_sets(text, file)
+        elif suffix not in _TABLES or _NUMBERED_EDGES.fullmatch(text.strip()):
+            read_edge_list(text, file, self.draft)
+        else:
+            raise Place(file).error(f"no row is a header that we know; use {HEADERS}")
+
+    def add(self, path: Path) -> None:
+        data, place = read_bytes(path), Place(path.name)
+        if data.startswith(_OLD_EXCEL):
+            raise place.error(
+                "this is an old or encrypted Office file; save it as xlsx or CSV, with no password"
+            )
+        if data.startswith(b"PK\x03\x04"):
+            if not sum(map(self._add_sheet, sheets(data, path.name))):
+                raise place.error(f"no sheet has a header that we know; use {HEADERS}")
+        elif not (text := decode(data, path.name, self.encoding, self.draft.notes)).strip():
+            raise place.error("the file is empty; check the path")
+        elif text.lstrip().startswith("<") or path.suffix.lower() in (*_XML, ".graphml"):
+            self._add_xml(text, path.name)
+        else:
+            self._add_text(text, path)
+
+    def finish(self) -> Draft:
+        if self.roots:
+            read_mef(self.roots, self.draft)
+        read_tables(self.tables, self.draft)
+        if self.sets and not self.has_sets:
+            raise ModelError("sets= goes with a file of path sets or cut sets; omit it")
+        return self.draft
+
+
+def read(
+    path: PathLike,
+    *more_paths: PathLike,
+    terminals: Iterable[Any] | None = None,
+    failing: str | None = None,
+    top: str | None = None,
+    sets: str | None = None,
+    encoding: str | None = None,
+) -> Model:
+    """Return the model that one or more files describe.
+
+    The formats are Open-PSA MEF, Galileo, GraphML, GML, edge lists, symrel's TOML, tables of
+    edges, gates or components (CSV, TSV or xlsx), and path or cut sets such as ``{1,2}, {2,3}``.
+
+    Parameters
+    ----------
+    path, *more_paths : str or Path
+        One structure, which for a fault tree may fill several files, and any component tables.
+    terminals : nodes, optional
+        For a network: the nodes to be connected, by id or by label. By default, all of them.
+    failing : {"edges", "nodes", "all nodes", "both"}, optional
+        For a network: what can fail, as in `from_graph`. By default, the edges.
+    top : str, optional
+        For a fault tree: the gate to take as the top event. It is needed if there are several.
+    sets : {"path", "cut"}, optional
+        For a file of sets with no heading: which they are.
+    encoding : str, optional
+        For text with no byte-order mark that is neither UTF-8 nor Windows-1252.
+
+    Examples
+    --------
+    >>> import pathlib, tempfile
+    >>> path = pathlib.Path(tempfile.mkdtemp(), "paper.txt")
+    >>> _ = path.write_text("Minimal cut sets: {1,2}, {2,3}")
+    >>> sr.read(path).system.signature()
+    (0, 2/3, 1/3)
+    """
+    paths = [as_path(each) for each in (path, *more_paths)]
+    if sets not in (None, "path", "cut"):
+        raise ModelError(f'sets={brief(sets)} must be "path" or "cut"')
+    files = _Files(sets, encoding)
+    try:
+        for each in paths:
+            files.add(each)
+        draft = files.finish()
+        draft.name = draft.name or paths[0].stem
+        options = {"terminals": terminals, "failing": failing, "top": top}
+        for name, value in options.items():
+            if value is not None:
+                if draft.kind != (needed := "fault tree" if name == "top" else "network"):
+                    raise ModelError(f"{name}= goes with a {needed}, which {paths[0].name} is not; omit it")
+                setattr(draft, name, value)
+        model = draft.model()
+    except RecursionError:
+        raise too_large("nesting", paths[0].name) from None
+    if any(value is not None for value in options.values()):
+        files.documents.pop("toml", None)
+    return replace(model, _documents={kind: x for kind, x in files.documents.items() if len(x) == len(paths)})
+
+
+def _as_model(thing: Any, name: str) -> Model:
+    if isinstance(thing, Model):
+        return thing
+    if isinstance(thing, System):
+        return Model(thing, name)
+    if not isinstance(thing, Law) or thing._call[0] != "lifetime":
+        raise ModelError(f"{brief(thing)} is not a model, a system or a lifetime; call write(model, path)")
+    dependence = dict(thing._call[1])
+    system, laws = dependence.pop("system"), dependence.pop("laws")
+    if isinstance(laws, JointLaw):
+        return Model(system, name, _dependence={"joint": laws})
+    values = dict(zip(system.components, per_component(laws, system.components, as_law, "laws")))
+    return Model(system, name, _values=values, _dependence=dependence)
+
+
+def write(model: Any, path: PathLike) -> None:
+    """Write a model, a system or a lifetime: as TOML to a ``.toml`` file, or as Open-PSA to ``.xml``.
+
+    The file is replaced all at once, or not at all. TOML holds any model. Open-PSA holds no
+    symbols, copulas or joint laws, so a model that has them is refused.
+
+    Examples
+    --------
+    >>> import pathlib, tempfile
+    >>> path = pathlib.Path(tempfile.mkdtemp(), "line.toml")
+    >>> sr.write(sr.lifetime(sr.consecutive(2, 5, kind="F"), sr.Exponential(rate=0.1)), path)
+    >>> print(path.read_text())
+    version = 1
+    name = "line"
+    structure = "consecutive(2, 5, kind=F)"
+    law = "Exponential(rate=0.1)"
+    """
+    target = as_path(path)
+    if (suffix := target.suffix.lower()) not in (".toml", *_XML):
+        raise ModelError(
+            f"cannot tell the format of {target.name!r}; end the name with .toml, or .xml for Open-PSA"
+        )
+    write_text(target, (toml_text if suffix == ".toml" else mef_text)(_as_model(model, target.stem)))

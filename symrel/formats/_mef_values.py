@@ -1,0 +1,199 @@
+"""The stochastic layer of Open-PSA: expressions, as exact formulas in the mission time."""
+
+import math
+from collections.abc import Callable
+from itertools import pairwise
+from typing import Any
+
+import sympy
+
+from symrel._errors import ModelError, SymrelError, brief
+from symrel._exact import probability
+from symrel._limits import check_limit
+from symrel.formats._arithmetic import FUNCTIONS, Function, apply, decimal, power, product, total
+from symrel.formats._constructors import CONSTRUCTORS
+from symrel.formats._model import Value
+from symrel.formats._repair import REPAIR_MODELS
+from symrel.formats._source import located
+from symrel.formats._xml import Element
+from symrel.laws._law import TIME
+
+__all__ = ["DEVIATES", "RELATIONS", "SAME_NAME", "Evaluator", "truth"]
+
+_exp = FUNCTIONS["exp"][0]
+_ANY = math.inf
+
+
+def truth(item: Element) -> bool:
+    """Return the value of a Boolean constant."""
+    if (word := item["value"].lower()) not in ("true", "false", "1", "0"):
+        raise item.place.error(f"value={brief(word)} must be true or false")
+    return word in ("true", "1")
+
+
+def _number(value: sympy.Basic) -> sympy.Expr:
+    return value if isinstance(value, sympy.Expr) else sympy.Piecewise((1, value), (0, True))
+
+
+def _condition(value: sympy.Basic) -> sympy.Basic:
+    return sympy.Ne(value, 0) if isinstance(value, sympy.Expr) else value
+
+
+def _exponential(rate: sympy.Expr, t: sympy.Expr) -> sympy.Expr:
+    if rate.is_negative or t.is_negative:
+        raise ModelError(f"the rate {rate} and the time {t} must not be negative")
+    return 1 - _exp(-rate * t)
+
+
+def _weibull(scale: sympy.Expr, shape: sympy.Expr, shift: sympy.Expr, t: sympy.Expr) -> sympy.Expr:
+    if scale.is_nonpositive or shape.is_nonpositive or shift.is_negative:
+        raise ModelError(f"the scale {scale} and shape {shape} must be positive, and the shift not negative")
+    if (early := t <= shift) is sympy.true:
+        return sympy.S.Zero
+    return sympy.Piecewise((0, early), (1 - _exp(-power((t - shift) / scale, shape)), True))
+
+
+def _lognormal_mean(first: sympy.Expr, second: sympy.Expr, level: sympy.Expr | None = None) -> sympy.Expr:
+    """The arguments are the mean, an error factor and its level, or else mu and sigma."""
+    return _exp(first + second**2 / 2) if level is None else first
+
+
+def _histogram_mean(lowest: sympy.Expr, *bins: sympy.Expr) -> sympy.Expr:
+    """Each bin is an upper end and a value, which counts by the width of the bin."""
+    widths = [high - low for low, high in pairwise([lowest, *bins[::2]])]
+    if not all(width.is_positive for width in widths):
+        raise ModelError("the ends of the bins must increase")
+    return total(*map(product, widths, bins[1::2])) / total(*widths)
+
+
+def _remainder(a: sympy.Expr, b: sympy.Expr) -> sympy.Expr:
+    if a.is_negative or b.is_nonpositive:  # tools disagree on the sign
+        raise ModelError(f"the remainder of {a} by {b} is ambiguous; use positive numbers")
+    return a - b * sympy.floor(a / b)
+
+
+DEVIATES: dict[str, Function] = {
+    "uniform-deviate": (lambda low, high: (low + high) / 2, 2, 2),
+    "normal-deviate": (lambda mean, deviation: mean, 2, 2),
+    "lognormal-deviate": (_lognormal_mean, 2, 3),
+    "gamma-deviate": (product, 2, 2),
+    "beta-deviate": (lambda a, b: a / (a + b), 2, 2),
+    "histogram": (_histogram_mean, 3, _ANY),
+}
+RELATIONS = {"eq": sympy.Eq, "df": sympy.Ne, "lt": sympy.Lt, "gt": sympy.Gt, "leq": sympy.Le, "geq": sympy.Ge}
+SAME_NAME = ("abs", "acos", "asin", "atan", "cos", "cosh", "exp", "sin", "sinh", "tan", "tanh", "floor")
+_OF_NUMBERS: dict[str, Function] = {
+    **{name: FUNCTIONS[name] for name in (*SAME_NAME, "sqrt", "min", "max")},
+    **{tag: (relation, 2, 2) for tag, relation in RELATIONS.items()},
+    **DEVIATES,
+    "system-mission-time": (lambda: TIME, 0, 0),
+    "pi": (lambda: sympy.pi, 0, 0),
+    "neg": (lambda x: -x, 1, 1),
+    "add": (total, 1, _ANY),
+    "sub": (lambda first, *rest: total(first, *(-x for x in rest)), 1, _ANY),
+    "mul": (product, 1, _ANY),
+    "div": (lambda first, *rest: product(first, *(1 / x for x in rest)), 1, _ANY),
+    "mean": (lambda *terms: total(*terms) / len(terms), 1, _ANY),
+    "pow": (power, 2, 2),
+    "mod": (_remainder, 2, 2),
+    "log": (sympy.log, 1, 1),
+    "log10": (lambda x: sympy.log(x, 10), 1, 1),
+    "ceil": FUNCTIONS["ceiling"],
+    "exponential": (_exponential, 2, 2),
+    "Weibull": (_weibull, 4, 4),
+    "GLM": REPAIR_MODELS["GLM"],
+    "periodic-test": REPAIR_MODELS["periodic_test"],
+}
+_OF_CONDITIONS: dict[str, Function] = {
+    "not": (sympy.Not, 1, 1),
+    "and": (sympy.And, 1, _ANY),
+    "or": (sympy.Or, 1, _ANY),
+}
+
+
+class Evaluator:
+    """Evaluates expressions. `parameter` is always a function that gives a ``<parameter>`` its value."""
+
+    def __init__(self) -> None:
+        self.deviates: list[Element] = []
+        self._numerals: dict[str, sympy.Expr] = {}
+
+    def _numeral(self, item: Element) -> sympy.Expr:
+        if (text := item["value"]) not in self._numerals:
+            with located(item.place):
+                if (value := decimal(text)) is None:
+                    raise ModelError(f"value={brief(text)} is not a number; write one such as 1.5e-3")
+            self._numerals[text] = value
+        return self._numerals[text]
+
+    @staticmethod
+    def _operands(item: Element) -> list[Element]:
+        """Return the expressions within an element. Those of a case or a bin come in pairs."""
+        if item.tag not in ("switch", "histogram"):
+            return item.children
+        tag, pairs = ("case", item.children[:-1]) if item.tag == "switch" else ("bin", item.children[1:])
+        for pair in pairs:
+            if pair.tag != tag or len(pair.children) != 2:
+                raise pair.place.error(f"expected a <{tag}> of two expressions, but found <{pair.tag}>")
+        inner = [child for pair in pairs for child in pair.children]
+        return inner + item.children[-1:] if item.tag == "switch" else item.children[:1] + inner
+
+    def _choice(self, item: Element, evaluate: Callable[[Element], Any]) -> sympy.Basic:
+        operands = self._operands(item)
+        if not operands or (item.tag == "ite" and len(operands) != 3):
+            raise item.place.error(f"<{item.tag}> needs conditions with their values, and then a last value")
+        cases = []
+        for test, result in [*zip(operands[:-1:2], operands[1::2]), (None, operands[-1])]:
+            holds = sympy.true if test is None else _condition(evaluate(test))
+            if holds is not sympy.false:  # a branch that is not taken may have no value
+                cases.append((_number(evaluate(result)), holds))
+            if holds is sympy.true:
+                break
+        with located(item.place):
+            return apply(f"<{item.tag}>", (sympy.Piecewise, 1, _ANY), cases)
+
+    def expression(self, item: Element, parameter: Callable[[Element], Any], depth: int = 0) -> sympy.Basic:
+        """Return the number, formula or condition that an element stands for."""
+        tag = item.tag
+        if tag in ("float", "int", "bool", "parameter") and item.children:
+            raise item.children[0].unsupported(f"inside <{tag}>")
+        if tag in ("float", "int"):
+            return self._numeral(item)
+        if tag == "bool":
+            return sympy.true if truth(item) else sympy.false
+        if tag == "parameter":
+            return parameter(item)
+        check_limit("nesting", depth, f"the expression at {item.place}")
+        if tag in ("ite", "switch"):
+            return self._choice(item, lambda inner: self.expression(inner, parameter, depth + 1))
+        if tag == "periodic-test" and len(item.children) == 11:
+            raise item.unsupported("with 11 arguments, on whose meaning tools differ (4 or 5 are)")
+        if (function := _OF_NUMBERS.get(tag) or _OF_CONDITIONS.get(tag)) is None:
+            raise item.unsupported("in an expression")
+        if tag in DEVIATES:
+            self.deviates.append(item)
+        convert = _condition if tag in _OF_CONDITIONS else _number
+        operands = [convert(self.expression(child, parameter, depth + 1)) for child in self._operands(item)]
+        with located(item.place):
+            return apply(f"<{tag}>", function, operands)
+
+    def number(self, item: Element, parameter: Callable[[Element], Any]) -> sympy.Expr:
+        """Return an expression, counting true as 1 and false as 0."""
+        return _number(self.expression(item, parameter))
+
+    def value(self, item: Element, parameter: Callable[[Element], Any]) -> Value:
+        """Return the probability of a basic event, or its law if that is one of ours."""
+        q = self.number(item, parameter)
+        try:
+            if item.tag in ("exponential", "Weibull") and q.has(TIME):
+                seen = len(self.deviates)
+                *constants, t = (self.number(child, parameter) for child in item.children)
+                del self.deviates[seen:]
+                if t == TIME and all(x.is_number for x in constants):
+                    if item.tag == "exponential":
+                        return CONSTRUCTORS["Exponential"](rate=constants[0])
+                    if constants[2] == 0:
+                        return CONSTRUCTORS["Weibull"](shape=constants[1], scale=constants[0])
+            return probability(q, "the probability")
+        except SymrelError as error:
+            raise type(error)(f"{item.place}: {error}") from None

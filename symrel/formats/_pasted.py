@@ -1,0 +1,90 @@
+"""Reading path sets or cut sets as a paper prints them, such as ``{1,2}, {2,3}``."""
+
+import re
+from collections.abc import Iterator
+
+from symrel._errors import brief
+from symrel._labels import Label
+from symrel.formats._draft import Draft, as_name
+from symrel.formats._source import Place, located
+from symrel.structures._formulas import from_cut_sets, from_path_sets
+
+__all__ = ["read_sets", "shows_sets"]
+
+_HEADING = re.compile(r"(?<![^\W_])(?:min(?:imal)?)?(path|cut)[ _-]?(?:sets?|s)(?![^\W_])", re.IGNORECASE)
+_SUBSCRIPT = re.compile(r"_\{(\w+)\}")
+_LATEX = re.compile(r"\\(?:left|right|q?quad|[,;! ]|\\)|[$~]|\\(?=[{}])|^#", re.MULTILINE)
+_SET = re.compile(r"\{([^{}]*)\}")
+_OMISSION = re.compile(r"\.\.|\N{HORIZONTAL ELLIPSIS}|\\|^[0-9]+\s*[-\N{EN DASH}]\s*[0-9]+$")
+_FILLER = re.compile(r"""(?:[\s,;.&"|]|\band\b|\w++ *+[=:)]|(?m:^) *+[0-9]++)*+""")
+"""What may stand between two sets: punctuation, and names such as ``K1 =``."""
+
+
+def shows_sets(text: str) -> bool:
+    """Return whether a text looks like a family of sets."""
+    return bool(_HEADING.search(text[:2000]) or re.search(r"\{[^{}:]+\}", text))
+
+
+def _members(text: str, place: Place) -> frozenset[Label]:
+    words = [
+        word.strip(" \t\n\"'") for word in re.split("[,;\t]" if re.search("[,;\t]", text) else r"\s", text)
+    ]
+    for word in words:
+        if _OMISSION.search(word):
+            raise place.error(f"{brief(word)} is not the name of a component; list every member")
+    return frozenset(as_name(word) for word in words if word)
+
+
+def _families(text: str, file: str) -> Iterator[tuple[str | None, frozenset[Label]]]:
+    """Yield each set, with the kind that the latest heading names."""
+    kind, start, line, depth = None, 0, 1, 0
+    for match in [*_SET.finditer(text), None]:
+        gap = text[start : match.start() if match else len(text)]
+        named = {word.lower() for word in _HEADING.findall(gap)}
+        depth += gap.count("{") - gap.count("}")
+        is_title = match is not None and (named or not start)
+        if not is_title and not _FILLER.fullmatch(re.sub("[{}]", " ", gap)):
+            line += gap.count("\n", 0, len(gap) - len(gap.lstrip()))
+            raise Place(file, line).error(
+                f"{brief(gap.strip())} is not a set; put braces round it, or remove it"
+            )
+        line += gap.count("\n")
+        if depth not in (0, 1) or (depth and match is None):
+            raise Place(file, line).error("the braces do not match; add the missing one")
+        if match:
+            kind = named.pop() if len(named) == 1 else None if named else kind
+            if not (members := _members(match[1], Place(file, line))):
+                raise Place(file, line).error("a set is empty; list its members, or remove it")
+            yield kind, members
+            start, line = match.end(), line + match[0].count("\n")
+
+
+def _with_braces(text: str) -> str:
+    """Put braces round each line below the heading."""
+    lines = text.split("\n")
+    first = next((i + 1 for i, line in enumerate(lines) if _HEADING.search(line)), 0)
+    return "\n".join(lines[:first] + [f"{{{line}}}" if line.strip(" \t,;") else "" for line in lines[first:]])
+
+
+def read_sets(text: str, file: str, kind: str | None, draft: Draft) -> None:
+    """Add a family of sets to a draft. Its kind comes from a heading, the caller or the name of the file."""
+    text = _LATEX.sub(" ", _SUBSCRIPT.sub(r"_\1", text))
+    place, named = Place(file), {word.lower() for word in _HEADING.findall(file)}
+    default = kind or (named.pop() if len(named) == 1 else None)
+    families: dict[str, list[frozenset[Label]]] = {}
+    for stated, members in _families(text if "{" in text else _with_braces(text), file):
+        if (chosen := stated or default) is None:
+            raise place.error(
+                "these could be path sets or cut sets; write 'path sets:' or 'cut sets:' before them, or give sets="
+            )
+        families.setdefault(chosen, []).append(members)
+    if not families:
+        raise place.error("there are no sets; write them as {1, 2}, {2, 3}")
+    if kind is not None and kind not in families:
+        raise place.error(f"its heading does not say {kind} sets; correct it, or omit sets=")
+    with located(place):
+        systems = [(from_path_sets if x == "path" else from_cut_sets)(sets) for x, sets in families.items()]
+    if systems[0] != systems[-1]:
+        raise place.error("the path sets and the cut sets are of different systems; check both lists")
+    draft.begin("cut sets" if list(families) == ["cut"] else "system", place)
+    draft.system = systems[0]

@@ -1,0 +1,142 @@
+"""Column headings, and the probability or law that a row of a table or the attributes of an edge give."""
+
+import re
+from collections.abc import Callable, Mapping
+
+import sympy
+
+from symrel._errors import ModelError, brief
+from symrel._exact import probability
+from symrel._labels import unknown_label
+from symrel.formats._constructors import LAWS
+from symrel.formats._expressions import Scope
+from symrel.formats._model import Value
+
+__all__ = ["PARAMETERS", "QUANTITIES", "heading", "quantity", "unit_of"]
+
+_SPELLINGS = {
+    "name": "name, component, component name, component id, event, event name, event id, basic event, "
+    "gate, gate name, gate id, edge, edge name, link, link name, item",
+    "id": "id, identifier, tag, edge id, link id",
+    "label": "label",
+    "description": "description, comment, comments, note, notes, remarks",
+    "source": "source, from, u, tail, start, node 1, node a, from node, source node, src",
+    "target": "target, to, v, head, end, node 2, node b, to node, target node, destination, dst",
+    "directed": "directed",
+    "perfect": "perfect",
+    "type": "type, gate type, kind, logic, operator",
+    "inputs": "inputs, input, children, arguments",
+    "k": "k, min, vote, threshold",
+    "probability": "probability, prob",
+    "p": "p",
+    "unreliability": "unreliability, q, failure probability, probability of failure, failure prob, "
+    "unavailability, pfd, p fail",
+    "reliability": "reliability, availability, survival probability, success probability",
+    "law": "law, distribution, lifetime law, lifetime distribution",
+    "parameters": "parameters, parameter, params",
+    "rate": "rate, failure rate, lambda, \N{GREEK SMALL LETTER LAMDA}",
+    "mttf": "mttf, mean life, mtbf",
+    "shape": "shape",
+    "scale": "scale",
+    "mu": "mu, \N{GREEK SMALL LETTER MU}",
+    "sigma": "sigma, \N{GREEK SMALL LETTER SIGMA}",
+    "low": "low",
+    "high": "high",
+    "repair": "repair rate, repair time, mttr, test interval",
+}
+_ROLES = {word.replace(" ", ""): role for role, words in _SPELLINGS.items() for word in words.split(", ")}
+_UNIT = re.compile(r"[(\[]([^()\[\]]*)[)\]]\s*$")
+_PLAIN_UNIT = re.compile(r"-|(1?/|per)?(h|hrs?|hours?|d|days?|y|yrs?|years?|s|min|demands?)(\^?-1)?|")
+PARAMETERS = ("rate", "shape", "scale", "mu", "sigma", "low", "high")
+_CHANCES = ("probability", "p", "unreliability", "reliability")
+QUANTITIES = (*_CHANCES, "law", "parameters", "mttf", "repair", *PARAMETERS)
+_LAW_NAMES = {name.casefold(): name for name in LAWS} | {"exp": "Exponential", "erlang": "Gamma"}
+_FIXED = ("constant", "fixed", "probability")
+
+
+def heading(text: str) -> str | None:
+    """Return the role of a column or an attribute, whatever its case, spacing and unit.
+
+    >>> heading(" Failure_Rate (1/h)"), heading("Input 2"), heading("colour")
+    ('rate', 'inputs', None)
+    """
+    word = re.sub(r"[\W_]", "", _UNIT.sub("", text[:100])).casefold()
+    return "inputs" if re.fullmatch(r"(input|child)[0-9]+", word) else _ROLES.get(word)
+
+
+def unit_of(text: str) -> sympy.Rational:
+    """Return the factor that the unit in a heading stands for. Units of time are never converted."""
+    match = _UNIT.search(text)
+    unit = match[1].replace(" ", "").casefold() if match else "%" * text.rstrip().endswith("%")
+    if unit == "%":
+        return sympy.Rational(1, 100)
+    if not _PLAIN_UNIT.fullmatch(unit) and heading(unit) is None:
+        raise ModelError(
+            f"the unit of {brief(text)} is not converted; give plain values, and remove the unit"
+        )
+    return sympy.S.One
+
+
+def _chance(role: str, value: sympy.Expr, structure: str | None) -> sympy.Expr:
+    """Return the probability of failure. A bare "probability" or "p" must be clear from the structure."""
+    of_failures = structure in ("fault tree", "cut sets")
+    if (role == "probability" and not of_failures) or (role == "p" and of_failures):
+        raise ModelError(
+            f"{role!r} could be the chance of working or of failing; call it 'reliability' or "
+            "'failure probability'"
+        )
+    return 1 - probability(value, role) if role in ("p", "reliability") else probability(value, role)
+
+
+def _law(name: str, listed: str, numbers: dict[str, sympy.Expr]) -> Value:
+    scope = Scope()
+    if "(" in name:
+        if listed or numbers:
+            raise ModelError(f"{brief(name)} has parameters of its own, and more beside it; give them once")
+        return scope.read(name, scope.law)
+    if (known := _LAW_NAMES.get(re.sub(r"[\W_]", "", name).casefold())) is None:
+        raise unknown_label(name, LAWS, "law")
+    if listed:
+        parts = [part.strip() for part in re.split(r"(?:^|[;,\s])(\w+)\s*[=:]", listed)]
+        if parts[0] and (known != "Exponential" or parts[1:]):
+            raise ModelError(
+                f"the parameters {brief(listed)} have no names; write them as shape=2, scale=100"
+            )
+        for key, text in zip(parts[1::2], parts[2::2]) if parts[1:] else [("rate", listed)]:
+            if (role := heading(key) or key) in numbers:
+                raise ModelError(f"{key} is given twice; keep one")
+            numbers[role] = scope.read_number(text.strip(",; "))
+    if "mttf" in numbers and known == "Exponential" and "rate" not in numbers:
+        if (mean := numbers.pop("mttf")).is_nonpositive:
+            raise ModelError(f"the mean life {mean} must be positive")
+        numbers["rate"] = 1 / mean
+    if known == "Exponential" and numbers == {"rate": 0}:
+        return sympy.S.Zero
+    return scope.call(known, [], dict(numbers))
+
+
+def quantity(
+    cells: Mapping[str, str], number: Callable[[str], sympy.Expr], structure: str | None
+) -> Value | None:
+    """Return the value that some cells give, or None if they give none.
+
+    `cells` holds the text that is not blank, by role, and ``number(role)`` reads it as a number.
+    """
+    roles = [role for role in QUANTITIES if role in cells]
+    if cells.get("law", "").casefold() in _FIXED and any(role in _CHANCES for role in roles):
+        roles.remove("law")
+    if not roles:
+        return None
+    if "repair" in roles:
+        raise ModelError(
+            "repair and testing are not supported here; use a TOML model with GLM or periodic_test"
+        )
+    if roles[0] in _CHANCES:
+        values = {_chance(role, number(role), structure) if role in _CHANCES else None for role in roles}
+        if len(values) > 1:
+            raise ModelError(f"{' and '.join(roles)} are both given; keep one")
+        return values.pop()
+    if "law" not in roles and roles not in (["rate"], ["mttf"]):
+        raise ModelError(f"no law is named for {' and '.join(roles)}; add a column 'law'")
+    numbers = {role: number(role) for role in roles if role not in ("law", "parameters")}
+    return _law(cells.get("law", "Exponential"), cells.get("parameters", ""), numbers)

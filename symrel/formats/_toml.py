@@ -1,0 +1,321 @@
+"""Reading our own model format, which is TOML. Every version that was ever written must stay readable."""
+
+import re
+import tomllib
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import replace
+from decimal import Decimal
+from functools import cached_property
+from typing import Any
+
+import sympy
+
+from symrel._errors import ModelError, SymrelError, brief
+from symrel._exact import probability
+from symrel._labels import Label, unknown_label
+from symrel._limits import too_large
+from symrel.formats._constructors import with_components
+from symrel.formats._draft import Draft, as_name
+from symrel.formats._expressions import Scope, names_in
+from symrel.formats._model import Value
+from symrel.formats._networks import new_graph
+from symrel.formats._source import Place, located
+from symrel.formats._spelling import declared
+from symrel.formats._syntax import parse_items
+from symrel.formats._tree import CONNECTIVES, CONSTANTS, Formula, formula, in_order
+from symrel.laws._coupled import Copula
+from symrel.laws._joint import JointLaw
+from symrel.laws._law import TIME
+
+__all__ = ["VERSION", "key_label", "read_toml"]
+
+VERSION = 1
+_STRUCTURES = ("structure", "gates", "network")
+_VALUES = ("law", "laws", "reliability", "unreliability")
+_KEYS = (
+    *("version", "name", "notes", "mission_time", "time_variable", "symbols", "descriptions", "dependence"),
+    *("subsystems", "components", "top", *_STRUCTURES, *_VALUES),
+)
+_DEPENDENCE = {"copula": Copula, "survival_copula": Copula, "joint": JointLaw}
+_KEY_OR_TABLE = re.compile(r"""[ \t]*+(?:\[+ *+([\w-]++)|("[^"]*+"|'[^']*+'|[\w-]++) *+=)""")
+_TYPES = {str: "text in quotes", dict: "a table", list: "a list", bool: "true or false"}
+
+
+def key_label(key: str) -> Label:
+    """Return the label that a key stands for: itself, a whole number, or a tuple such as "(1, 2)"."""
+    if key.startswith(("(", "{", "'", "Symbol(")):
+        scope = Scope()
+        try:
+            return scope.read(key, scope.label)
+        except SymrelError:
+            pass
+    return as_name(key)
+
+
+def _typed(value: Any, kind: type) -> Any:
+    if not isinstance(value, kind):
+        raise ModelError(f"expected {_TYPES[kind]}, but found {brief(value)}")
+    return value
+
+
+def _known_keys(table: Mapping[str, Any], known: Any) -> None:
+    for key in table:
+        if key not in known:
+            raise unknown_label(key, known, "key")
+
+
+def _label(value: Any) -> Label:
+    if isinstance(value, list):
+        return tuple(map(_label, value))
+    if isinstance(value, bool) or not isinstance(value, int | str):
+        raise ModelError(f"{brief(value)} is not a label; use a whole number or text in quotes")
+    return key_label(value) if isinstance(value, str) else value
+
+
+class _Gates:
+    """The meaning of the text of a gate, such as ``or(a, atleast(2, b, c, d))``."""
+
+    def __init__(self, name: Label) -> None:
+        self.name, self.scope = name, Scope()
+        self.nested: dict[Label, Formula] = {}
+
+    def input(self, value: Any) -> Label:
+        if not isinstance(value, Formula):
+            return self.scope.label(value)
+        self.nested[name := f"{self.name}/{len(self.nested) + 1}"] = value
+        return name
+
+    def operate(self, marks: list[str], operands: list[Any]) -> Any:
+        kind = {"&": "and", "|": "or"}.get(marks[0], marks[0])
+        return self.call(kind, operands, {}) if kind in CONNECTIVES else self.scope.operate(marks, operands)
+
+    def call(self, name: str, arguments: list[Any], keywords: dict[str, Any]) -> Any:
+        if name == "Symbol":
+            return self.scope.call(name, arguments, keywords)
+        if name not in CONNECTIVES:
+            raise unknown_label(name, CONNECTIVES, "gate")
+        counted = {"atleast": 1, "cardinality": 2}.get(name, 0)
+        bounds = [int(x) for x in arguments[:counted] if isinstance(x, sympy.Integer)]
+        if keywords or len(bounds) < counted:
+            raise ModelError("a gate takes its count, if any, and then its inputs, as in atleast(2, a, b, c)")
+        return formula(name, map(self.input, arguments[counted:]), *bounds)
+
+    def read(self, text: str) -> Formula:
+        if len(items := parse_items(text, self)) != 1:
+            raise ModelError(f"{brief(text)} is not one gate; write one such as or(a, b)")
+        return items[0] if isinstance(items[0], Formula) else Formula("or", (self.input(items[0]),))
+
+
+class _Reader:
+    def __init__(self, document: dict[str, Any], text: str, file: str, draft: Draft) -> None:
+        self.document, self.text, self.file, self.draft = document, text, file, draft
+        self.symbols: dict[str, Any] = {}
+        self.systems: dict[str, Any] = {}
+        self.scope = Scope(self.symbols, self.systems)
+
+    @cached_property
+    def _lines(self) -> dict[tuple[str, ...], int]:
+        """Where each key seems to be. It serves only for messages, as tomllib keeps no positions."""
+        lines: dict[tuple[str, ...], int] = {}
+        table: tuple[str, ...] = ()
+        for number, line in enumerate(self.text.split("\n"), 1):
+            if match := _KEY_OR_TABLE.match(line):
+                table = (match[1],) if match[1] else table
+                lines.setdefault(table if match[1] else (*table, match[2].strip("\"'")), number)
+        return lines
+
+    def place(self, *keys: str) -> Place:
+        return Place(self.file, self._lines.get(keys) or self._lines.get(keys[:1]))
+
+    def get(self, key: str, kind: type, default: Any = None) -> Any:
+        with located(self.place(key)):
+            return _typed(self.document[key], kind) if key in self.document else default
+
+    def entries(self, table: str) -> Iterator[tuple[str, Any, Place]]:
+        for key, value in self.get(table, dict, {}).items():
+            yield key, value, self.place(table, key)
+
+    def number(self, value: Any, scope: Scope | None = None) -> sympy.Expr:
+        if isinstance(value, bool) or not isinstance(value, int | Decimal | str):
+            raise ModelError(f"expected a number or a formula in quotes, but found {brief(value)}")
+        if isinstance(value, Decimal) and not value.is_finite():
+            raise ModelError(f"{value} is not a finite number")
+        return (scope or self.scope).read_number(str(Decimal(value) if isinstance(value, int) else value))
+
+    def definitions(self, table: str, define: Callable[[str, Any], None]) -> None:
+        """Take the entries of a table, which may use one another in any order."""
+        needs = {}
+        for name, value, place in self.entries(table):
+            with located(place):
+                is_text = isinstance(value, str) and (table != "symbols" or declared(name, value) is None)
+                needs[name] = list(names_in(value)) if is_text else []
+        for name in in_order(needs, lambda name: self.place(table, name)):
+            with located(self.place(table, name)):
+                define(name, self.document[table][name])
+
+    def symbol(self, name: str, value: Any) -> None:
+        meaning = declared(name, value) if isinstance(value, str) else None
+        self.symbols[name] = self.number(value) if meaning is None else meaning
+
+    def subsystem(self, name: str, text: Any) -> None:
+        self.systems[name] = self.scope.read(_typed(text, str), self.scope.system)
+
+    def components(self) -> list[Label] | None:
+        listed = self.get("components", list)
+        with located(self.place("components")):
+            return listed and [_label(label) for label in listed]
+
+    def structure(self) -> None:
+        text, labels = self.get("structure", str), self.components()
+        with located(self.place("structure")):
+            self.draft.system = self.scope.read(text, self.scope.system)
+        if labels:
+            with located(self.place("components")):
+                self.draft.system = with_components(self.draft.system, labels)
+        self.draft.begin("system", self.place("structure"))
+
+    def gates(self) -> None:
+        self.draft.begin("fault tree", self.place("gates"))
+        for label in self.components() or ():
+            self.draft.define(label, self.place("components"), always=True)
+        for key, value, place in self.entries("gates"):
+            meaning = _Gates(key_label(key))
+            with located(place):
+                gate = (
+                    Formula(CONSTANTS[value]) if isinstance(value, bool) else meaning.read(_typed(value, str))
+                )
+            for name, inner in {meaning.name: gate, **meaning.nested}.items():
+                self.draft.define(name, place, inner)
+        if "top" in self.document:
+            with located(self.place("top")):
+                self.draft.top = _label(self.document["top"])
+
+    @staticmethod
+    def _element(entry: Any, ends: tuple[str, ...]) -> tuple[list[Label], dict[str, Any]]:
+        """Return the ends and the attributes of an edge or a node, given briefly or as a table."""
+        if not isinstance(entry, dict):
+            row = [entry] if len(ends) == 1 else _typed(entry, list)
+            entry = dict(zip((*ends, "component", "one too many"), row))
+        _known_keys(entry, (*ends, "component", "label", "perfect"))
+        if missing := [end for end in ends if end not in entry]:
+            raise ModelError(f"{brief(entry)} has no {missing[0]}; add it")
+        attributes = {
+            key: _typed(entry[key], kind) for key, kind in (("label", str), ("perfect", bool)) if key in entry
+        }
+        if "component" in entry:
+            attributes["component"] = _label(entry["component"])
+        return [_label(entry[end]) for end in ends], attributes
+
+    def network(self) -> None:
+        table, place = self.get("network", dict), self.place("network")
+        with located(place):
+            _known_keys(table, ("edges", "nodes", "terminals", "directed", "failing"))
+            directed = _typed(table.get("directed", False), bool)
+            self.draft.failing = _typed(table.get("failing", "edges"), str)
+            if "terminals" in table:
+                self.draft.terminals = [_label(node) for node in _typed(table["terminals"], list)]
+        graph = new_graph(self.draft, place, directed)
+        for key, ends, add in (
+            ("nodes", ("id",), graph.add_node),
+            ("edges", ("source", "target"), graph.add_edge),
+        ):
+            with located(self.place("network", key)):
+                for entry in _typed(table.get(key, []), list):
+                    nodes, attributes = self._element(entry, ends)
+                    add(*nodes, **attributes)
+
+    def value(self, key: str, given: Any) -> Value:
+        if key in ("law", "laws"):
+            return self.scope.read(_typed(given, str), self.scope.law)
+        time = self.document.get("time_variable", "t")
+        chance = probability(
+            self.number(given, replace(self.scope, symbols={**self.symbols, time: TIME})), key
+        )
+        return chance if key == "unreliability" else 1 - chance
+
+    def values(self, key: str) -> None:
+        given, draft = self.document[key], self.draft
+        if isinstance(given, dict):
+            entries = [(key_label(name), value, place) for name, value, place in self.entries(key)]
+        elif isinstance(given, list):
+            if draft.system is None or len(given) != len(draft.system.components):
+                raise self.place(key).error(
+                    "a list needs a structure, and one entry for each of its components"
+                )
+            entries = [
+                (label, value, self.place(key)) for label, value in zip(draft.system.components, given)
+            ]
+        else:
+            with located(self.place(key)):
+                if draft.default is not None:
+                    raise ModelError("there is already a value for all components; keep one")
+                draft.default = self.value(key, given)
+            return
+        for label, entry, place in entries:
+            with located(place):
+                value = self.value(key, entry)
+            draft.list_value(label, value, place)
+
+    def dependence(self) -> None:
+        for key, text, place in self.entries("dependence"):
+            with located(place):
+                _known_keys({key: text}, _DEPENDENCE)
+                if self.draft.dependence:
+                    raise ModelError("the dependence is already given; keep one entry")
+                if not isinstance(
+                    value := self.scope.read(_typed(text, str), self.scope.anything), _DEPENDENCE[key]
+                ):
+                    example = "MultivariatePareto(shape=2)" if key == "joint" else "Clayton(theta=2)"
+                    raise ModelError(f"{brief(value)} is not a {key}; give one such as {example}")
+                self.draft.dependence[key] = value
+
+    def check_keys(self) -> None:
+        version = self.document.get("version")
+        if type(version) is not int or not 1 <= version <= VERSION:
+            newer = type(version) is int and version > VERSION
+            raise self.place("version").error(
+                f"format version {brief(version)} needs a newer symrel"
+                if newer
+                else f"begin with `version = {VERSION}`"
+            )
+        for key in self.document:
+            with located(self.place(key)):
+                _known_keys({key: None}, _KEYS)
+        for key, users in (("top", ("gates",)), ("components", ("structure", "gates"))):
+            if key in self.document and not any(user in self.document for user in users):
+                raise self.place(key).error(f"{key} goes with {' or '.join(users)}; remove it")
+
+    def read(self) -> None:
+        self.check_keys()
+        draft = self.draft
+        draft.name = draft.name or self.get("name", str, "")
+        self.get("time_variable", str)
+        self.definitions("symbols", self.symbol)
+        self.definitions("subsystems", self.subsystem)
+        for key in _STRUCTURES:
+            if key in self.document:
+                getattr(self, key)()
+        for key in _VALUES:
+            if key in self.document:
+                self.values(key)
+        self.dependence()
+        if "mission_time" in self.document:
+            with located(self.place("mission_time")):
+                draft.time = self.number(self.document["mission_time"])
+        for key, text, place in self.entries("descriptions"):
+            with located(place):
+                draft.descriptions[key_label(key)] = _typed(text, str)
+        draft.notes += map(str, self.get("notes", list, []))
+
+
+def read_toml(text: str, file: str, draft: Draft) -> None:
+    """Add a model file to a draft."""
+    try:
+        document = tomllib.loads(text, parse_float=Decimal)
+    except tomllib.TOMLDecodeError as error:
+        raise Place(file).error(f"the TOML is broken: {error}; text and formulas need quotes") from None
+    except RecursionError:
+        raise too_large("nesting", file) from None
+    except (ValueError, ArithmeticError):  # Python refuses to convert the numeral
+        raise too_large("number_digits", f"a number in {file} (put it in quotes)") from None
+    _Reader(document, text, file, draft).read()

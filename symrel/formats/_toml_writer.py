@@ -1,0 +1,113 @@
+"""Writing our own model format."""
+
+from collections import Counter
+from itertools import count
+from typing import Any
+
+import sympy
+
+from symrel._labels import Label
+from symrel.formats._model import Model, Network, Value
+from symrel.formats._spelling import NoSpelling, Speller, as_decimal, spell_label
+from symrel.formats._toml import VERSION, key_label
+from symrel.formats._tree import CONSTANTS, FaultTree, tree_of
+from symrel.laws._law import TIME, Law
+
+__all__ = ["toml_text"]
+
+_LARGEST_INTEGER = 2**63 - 1
+
+
+def _key(label: Label) -> str:
+    return label if isinstance(label, str) and key_label(label) == label else spell_label(label)
+
+
+def _label(label: Label) -> int | str:
+    return label if type(label) is int and abs(label) <= _LARGEST_INTEGER else _key(label)
+
+
+def _number(value: sympy.Expr, speller: Speller) -> Any:
+    if value.is_Integer and abs(value) <= _LARGEST_INTEGER:
+        return int(value)
+    return (value.is_Rational and as_decimal(value)) or speller.formula(value)
+
+
+def _gates(tree: FaultTree, components: tuple[Label, ...]) -> dict[str, Any]:
+    reached, gates = tree.reached(), {}
+    for name, (kind, inputs, bounds) in reversed(list(tree.gates.items())):
+        if name in reached:
+            text = f"{kind}({', '.join([*map(str, bounds), *map(spell_label, inputs)])})"
+            gates[_key(name)] = kind == "true" if kind in CONSTANTS else text
+    return {"top": _label(tree.top), "components": list(map(_label, components)), "gates": gates}
+
+
+def _element(ends: dict[str, Label], data: dict[str, Any]) -> Any:
+    entry: dict[str, Any] = {key: _label(node) for key, node in ends.items()}
+    entry |= {key: data[key] for key in ("label", "perfect") if key in data}
+    if "component" in data:
+        entry["component"] = _label(data["component"])
+    return entry.get("id", entry) if len(entry) == 1 else entry
+
+
+def _network(network: Network) -> dict[str, Any]:
+    graph, terminals, failing = network
+    table: dict[str, Any] = {"directed": graph.is_directed(), "failing": failing}
+    if terminals is not None:
+        table["terminals"] = list(map(_label, terminals))
+    table["nodes"] = [_element({"id": node}, data) for node, data in graph.nodes(True)]
+    table["edges"] = [_element({"source": u, "target": v}, data) for u, v, data in graph.edges(data=True)]
+    return {"network": table}
+
+
+def _structure(model: Model, speller: Speller) -> dict[str, Any]:
+    system = model.system
+    if model._network is not None:
+        return _network(model._network)
+    if model._tree is not None:
+        return _gates(model._tree, system.components)
+    try:
+        text = speller.structure(system)
+    except NoSpelling:
+        speller.subsystems.clear()
+        return _gates(tree_of(system), system.components)
+    return {"structure": text} | (
+        {} if system._pattern else {"components": list(map(_label, system.components))}
+    )
+
+
+def _values(model: Model, speller: Speller) -> dict[str, Any]:
+    uses = Counter(model._values.values())
+    taken = {symbol.name for x in uses if not isinstance(x, Law) for symbol in x.free_symbols - {TIME}}
+    spelled: dict[Value, Any] = {law: speller.value(law) for law in uses if isinstance(law, Law)}
+    time = next(name for i in count() if (name := f"t{i or ''}") not in taken | speller.declarations.keys())
+    spelled |= {q: _number(q.xreplace({TIME: sympy.Symbol(time)}), speller) for q in uses if q not in spelled}
+    found: dict[str, Any] = {"time_variable": time} if time != "t" else {}
+    if len(uses) == 1 and model._is_quantified:
+        return found | {"law" if isinstance(x, Law) else "unreliability": text for x, text in spelled.items()}
+    for label, value in model._values.items():
+        found.setdefault("laws" if isinstance(value, Law) else "unreliability", {})[_key(label)] = spelled[
+            value
+        ]
+    return found
+
+
+def toml_text(model: Model) -> str:
+    """Return a model as a TOML document."""
+    import tomli_w
+
+    if "toml" in model._documents:
+        return model._documents["toml"][0]
+    speller = Speller()
+    document = {"version": VERSION, "name": model.name, **_structure(model, speller)}
+    dependence = {key: speller.value(value) for key, value in model._dependence.items()}
+    if model._time is not None:
+        document["mission_time"] = _number(model._time, speller)
+    document |= _values(model, speller)
+    optional = {
+        "notes": list(model.notes),
+        "subsystems": speller.subsystems,
+        "symbols": speller.declarations,
+        "dependence": dependence,
+        "descriptions": {_key(label): text for label, text in model._descriptions.items()},
+    }
+    return tomli_w.dumps(document | {key: value for key, value in optional.items() if value})

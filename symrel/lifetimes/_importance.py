@@ -1,0 +1,315 @@
+"""Importance measures of independent components.
+
+Throughout, Q is the probability that the system fails, q that a component does, and B the
+derivative of Q by q. As Q is linear in q, it becomes ``Q + (1 - q) B`` if the component is known to
+have failed, and ``Q - q B`` if it is known to work.
+"""
+
+import operator
+import re
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from functools import cache
+from itertools import combinations
+from typing import Any
+
+import flint
+import sympy
+from flint import arb, fmpq
+
+from symrel._balls import ball, evaluate, require_numbers
+from symrel._errors import ModelError, brief
+from symrel._exact import probability, rational
+from symrel._labels import Label, per_component, position, unknown_label
+from symrel._precision import all_to_digits, check_digits
+from symrel.algebra._ring import Ring
+from symrel.diagram._derivatives import gradient
+from symrel.diagram._diagram import Diagram
+from symrel.diagram._modules import Modules
+from symrel.diagram._probability import ball_probability, polynomial_probability, rational_probability
+from symrel.diagram._unions import unions_by_member
+from symrel.laws._joint import JointLaw
+from symrel.laws._law import as_law
+from symrel.lifetimes._causes import causes
+from symrel.lifetimes._lifetime import Lifetime
+from symrel.structures._system import System, as_system
+
+__all__ = ["MEASURES", "importance", "measure_named"]
+
+_RATIOS: dict[str, Callable[[Any, Any, Any], tuple[Any, Any]]] = {
+    "birnbaum": lambda Q, q, B: (B, None),
+    "criticality": lambda Q, q, B: (q * B, Q),
+    "diagnosis": lambda Q, q, B: (q * (Q + (1 - q) * B), Q),
+    "risk achievement worth": lambda Q, q, B: (Q + (1 - q) * B, Q),
+    "risk reduction worth": lambda Q, q, B: (Q, Q - q * B),
+    "improvement potential": lambda Q, q, B: (q * B, None),
+}
+MEASURES = ("structural", "barlow-proschan", *_RATIOS, "fussell-vesely", "joint")
+_SHORT_NAMES = {
+    "raw": "risk achievement worth",
+    "risk achievement": "risk achievement worth",
+    "rrw": "risk reduction worth",
+    "risk reduction": "risk reduction worth",
+    "fv": "fussell-vesely",
+}
+_HALF = sympy.Rational(1, 2)
+
+
+class _Rationals:
+    """An arithmetic: the failure probabilities as its elements, and the way back to SymPy."""
+
+    multiply = staticmethod(operator.mul)
+
+    def __init__(self, q: Sequence[sympy.Expr]) -> None:
+        self.one: Any = fmpq(1)
+        self.q: list[Any] = [fmpq(x.p, x.q) for x in q]
+
+    def probability(self, function: Diagram | Modules) -> Any:
+        return rational_probability(function, self.q)
+
+    def gradient(self, function: Modules, known: Mapping[int, Any] | None = None) -> tuple[Any, list[Any]]:
+        q = [(known or {}).get(i, x) for i, x in enumerate(self.q)]
+        return gradient(function, q, self.one, self.multiply)
+
+    def ratio(self, above: Any, below: Any) -> Any:
+        value = above if below is None else above / below
+        return rational(value.p, value.q)
+
+
+class _Polynomials(_Rationals):
+    multiply = staticmethod(Ring.multiply)
+
+    def __init__(self, q: Sequence[sympy.Expr]) -> None:
+        self.ring = Ring(q)
+        self.one, self.q = self.ring.one, self.ring.elements
+
+    def probability(self, function: Diagram | Modules) -> Any:
+        if isinstance(function, Diagram):
+            return polynomial_probability(function, self.q, self.one)
+        return function.evaluate(self.q, lambda diagram, q: polynomial_probability(diagram, q, self.one))
+
+    def gradient(self, function: Modules, known: Mapping[int, Any] | None = None) -> tuple[Any, list[Any]]:
+        self.probability(function)  # refuses a formula that is too long before much is spent on it
+        return super().gradient(function, known)
+
+    def ratio(self, above: Any, below: Any) -> Any:
+        if below is None:
+            return self.ring.expression(above)
+        common = above.gcd(below)
+        above, below = above / common, below / common
+        sign = -1 if below.coeffs()[-1] < 0 else 1
+        return self.ring.expression(sign * above) / self.ring.expression(sign * below)
+
+
+class _Balls(_Rationals):
+    def __init__(self, q: Sequence[sympy.Expr]) -> None:
+        balls = {x: ball(x) for x in set(q)}
+        self.one, self.q = arb(1), [balls[x] for x in q]
+
+    def probability(self, function: Diagram | Modules) -> Any:
+        return ball_probability(function, self.q, [1 - x for x in self.q])
+
+
+Fractions = list[tuple[Any, Any]]
+"""For each component, a numerator and a denominator, or None where there is no denominator."""
+
+
+def _exactly(fractions: Callable[[_Rationals], Fractions], q: Sequence[sympy.Expr]) -> list[sympy.Expr]:
+    arithmetic = (_Rationals if all(x.is_Rational for x in q) else _Polynomials)(q)
+    return [
+        sympy.oo if below == 0 else arithmetic.ratio(above, below) for above, below in fractions(arithmetic)
+    ]
+
+
+def _to_digits(
+    fractions: Callable[[_Rationals], Fractions], q: Sequence[sympy.Expr], digits: int
+) -> list[sympy.Expr]:
+    """Round the fractions, whose parts must be polynomials that never vanish by accident.
+
+    No ball can show that a difference is 0. But in a monotone system, that depends only on which
+    components are sure to fail or to work, so it is settled exactly with 1/2 for all the others.
+    """
+    require_numbers(*q)
+    generic = cache(lambda: fractions(_Rationals([x if x in (0, 1) else _HALF for x in q])))
+    infinite = set()
+
+    def compute() -> Iterator[arb]:
+        for i, (above, below) in enumerate(fractions(_Balls(q))):
+            if below is not None and below.contains(0) and generic()[i][1] == 0:
+                infinite.add(i)
+                yield arb(0)
+            elif above.is_zero() or (above.contains(0) and generic()[i][0] == 0):
+                yield arb(0)
+            else:
+                yield above if below is None else above / below
+
+    values = all_to_digits(lambda: list(compute()), digits)
+    return [sympy.oo if i in infinite else value for i, value in enumerate(values)]
+
+
+def _fractions(system: System, measure: str) -> Callable[[_Rationals], Fractions]:
+    failure = system.dual()._modules
+    if measure == "fussell-vesely":
+        unions = unions_by_member(system.minimal_cut_sets()._diagram)
+
+        def by_cut_sets(arithmetic: _Rationals) -> Fractions:
+            Q = arithmetic.probability(failure)
+            return [(arithmetic.probability(union), Q) for union in unions]
+
+        return by_cut_sets
+
+    def by_derivatives(arithmetic: _Rationals) -> Fractions:
+        Q, derivatives = arithmetic.gradient(failure)
+        return [_RATIOS[measure](Q, q, B) for q, B in zip(arithmetic.q, derivatives)]
+
+    return by_derivatives
+
+
+def _independent_parts(lifetime: Lifetime, measure: str, p: Any) -> tuple[System, Any]:
+    """Return the system of a lifetime, and its laws."""
+    arguments = lifetime._call[1]
+    if measure != "barlow-proschan" or p is not None:
+        raise ModelError('a lifetime goes with "barlow-proschan" and no p; otherwise give its .system')
+    if len(arguments) > 2 or isinstance(arguments["laws"], JointLaw):
+        raise ModelError("importance is for independent components; give a lifetime with no dependence")
+    return lifetime.system, arguments["laws"]
+
+
+class _Joint(Mapping[tuple[Label, Label], sympy.Expr]):
+    """The joint importance of each pair, in either order. A component's row is computed on first use."""
+
+    def __init__(self, system: System, q: Sequence[sympy.Expr], digits: int | None) -> None:
+        self._system, self._q, self._digits = system, q, digits
+        self._rows: dict[int, list[sympy.Expr]] = {}
+
+    def _fractions(self, i: int, arithmetic: _Rationals) -> Fractions:
+        failure, one = self._system.dual()._modules, arithmetic.one
+        (_, up), (_, down) = (arithmetic.gradient(failure, {i: q}) for q in (one - one, one))
+        return [(one - one if j == i else a - b, None) for j, (a, b) in enumerate(zip(up, down))]
+
+    def _row(self, i: int) -> list[sympy.Expr]:
+        def exact() -> list[sympy.Expr]:
+            return _exactly(lambda arithmetic: self._fractions(i, arithmetic), self._q)
+
+        if self._digits is None:
+            return exact()
+
+        def balls() -> list[arb]:
+            return [value for value, _ in self._fractions(i, _Balls(self._q))]
+
+        with flint.ctx.workprec(1024):  # a pair can cancel by accident, which only exact work shows
+            may_cancel = any(value.contains(0) and not value.is_zero() for value in balls())
+        if may_cancel:
+            return [evaluate(value, self._digits) for value in exact()]
+        return list(all_to_digits(balls, self._digits))
+
+    def __getitem__(self, pair: tuple[Label, Label]) -> sympy.Expr:
+        if pair not in self:
+            for label in pair if isinstance(pair, tuple) else ():
+                position(label, self._system._positions)
+            raise ModelError(f"{brief(pair)} is not a pair of different components; index by [a, b]")
+        i, j = (self._system._positions[label] for label in pair)
+        if j in self._rows:
+            return self._rows[j][i]
+        if i not in self._rows:
+            self._rows[i] = self._row(i)
+        return self._rows[i][j]
+
+    def __contains__(self, pair: object) -> bool:
+        known = self._system._positions
+        return isinstance(pair, tuple) and len(pair) == len(known.keys() & pair) == 2
+
+    def __iter__(self) -> Iterator[tuple[Label, Label]]:
+        return combinations(self._system.components, 2)
+
+    def __len__(self) -> int:
+        return len(self._q) * (len(self._q) - 1) // 2
+
+    def __repr__(self) -> str:
+        return repr(dict(self)) if len(self._q) <= 8 else f"<joint importance of {len(self):,} pairs>"
+
+
+def measure_named(name: Any) -> str:
+    """Return the name in `MEASURES` for any usual spelling of it."""
+    spellings = {measure.replace("-", " "): measure for measure in MEASURES} | _SHORT_NAMES
+    words = re.sub(r"[\W_]+", " ", name).strip().casefold() if isinstance(name, str) else ""
+    if words not in spellings:
+        raise unknown_label(name, MEASURES, "importance measure")
+    return spellings[words]
+
+
+def importance(
+    system: Any, measure: str, p: Any = None, digits: int | None = None
+) -> Mapping[Any, sympy.Expr]:
+    r"""Return the importance of each component, for independent components.
+
+    Write Q for the probability that the system fails, and :math:`Q_i^+` and :math:`Q_i^-` for the
+    same given that component i has failed or works. Let :math:`q_i = 1 - p_i`.
+
+    ========================  ====================================================================
+    "birnbaum"                :math:`B_i = Q_i^+ - Q_i^-`, the chance that i is critical
+    "structural"              :math:`B_i` with every :math:`p = 1/2`
+    "barlow-proschan"         the chance that the failure of i is what brings the system down
+    "criticality"             :math:`q_i B_i / Q`, which some tools call Fussell-Vesely
+    "fussell-vesely"          the chance that a minimal cut set holding i has failed, over Q
+    "diagnosis"               :math:`q_i Q_i^+ / Q`, the chance that i has failed if the system has
+    "risk achievement worth"  :math:`Q_i^+ / Q`
+    "risk reduction worth"    :math:`Q / Q_i^-`, which may be ``oo``
+    "improvement potential"   :math:`Q - Q_i^-`
+    "joint"                   :math:`\partial^2 R / \partial p_i \partial p_j`, where R = 1 - Q
+    ========================  ====================================================================
+
+    Parameters
+    ----------
+    system : System
+        For "barlow-proschan", a lifetime will do too.
+    measure : str
+        One of the names above, in any case, or "RAW", "RRW" or "FV".
+    p : optional
+        The probability that a component *works*: one value for all, a sequence or a mapping.
+        "structural" takes none. "barlow-proschan" takes the components' lifetime laws instead,
+        or none if they all have the same continuous law.
+    digits : int, optional
+        Return floats with this many correct digits.
+
+    Returns
+    -------
+    Mapping
+        By component, or for "joint" by pair.
+
+    Examples
+    --------
+    The top event is "A and B, or C", and each has probability 1/10:
+
+    >>> system = sr.from_cut_sets([{"A", "B"}, {"C"}])
+    >>> sr.importance(system, "fussell-vesely", 0.9)
+    {'A': 10/109, 'B': 10/109, 'C': 100/109}
+    >>> sr.importance(system, "birnbaum", sympy.symbols("a b c"))["A"]
+    -b*c + c
+    >>> sr.importance(system, "joint", 0.9)["A", "B"]
+    -9/10
+    """
+    measure = measure_named(measure)
+    if isinstance(system, Lifetime):
+        system, p = _independent_parts(system, measure, p)
+    digits = None if digits is None else check_digits(digits)
+    labels = as_system(system).components
+    if measure == "barlow-proschan":
+        laws = None if p is None else per_component(p, labels, as_law, "p")
+        return dict(zip(labels, causes(system, laws, digits)))
+    if measure == "structural":
+        if p is not None:
+            raise ModelError('structural importance takes no p; omit it, or ask for "birnbaum"')
+        measure, p = "birnbaum", _HALF
+    if p is None:
+        raise ModelError(f"{measure} importance needs p, the probability that each component works")
+    q = [1 - x for x in per_component(p, labels, probability, "p")]
+    if measure == "joint":
+        require_numbers(*(q if digits else ()))
+        return _Joint(system, q, digits)
+    relative = measure not in ("birnbaum", "improvement potential")
+    if relative and system.works(label for label, x in zip(labels, q) if x == 0):
+        raise ModelError(
+            f'{measure} importance is relative to the probability of failure, which is 0; ask for "birnbaum"'
+        )
+    fractions = _fractions(system, measure)
+    return dict(zip(labels, _exactly(fractions, q) if digits is None else _to_digits(fractions, q, digits)))
