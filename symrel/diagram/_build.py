@@ -9,7 +9,7 @@ from symrel._limits import check_limit
 from symrel._progress import progress
 from symrel.diagram._diagram import FALSE, TRUE, WIDE, Diagram, Level
 
-__all__ = ["DOWN", "UP", "Outcome", "build", "reduce"]
+__all__ = ["DOWN", "UP", "Outcome", "build", "distinct", "reduce"]
 
 
 class Outcome(Enum):
@@ -73,9 +73,29 @@ def _merge_wide(level: Level, below: Any) -> tuple[Level, Any]:
     import numpy as np
 
     below = np.asarray(below, dtype=np.int64)
-    low, high = (below[np.frombuffer(edges, dtype=np.intc)] for edges in level[1:])
+    low, high = (below[edges] for edges in level.arrays())
     # With this key (0, 0) and (1, 1) sort first, so the constants keep their numbers.
-    keys, merged = np.unique((low ^ high) << 32 | low, return_inverse=True)
-    low = keys.astype(np.intc)
-    high = (keys >> 32).astype(np.intc) ^ low
-    return Level(level.variable, array("i", low.tobytes()), array("i", high.tobytes())), merged
+    examples, merged = distinct((low ^ high) * len(below) + low)
+    return Level.from_arrays(level.variable, low[examples], high[examples]), merged
+
+
+def distinct(keys: Any) -> tuple[Any, Any]:
+    """Return one position of each distinct key, smallest key first, and the rank of every key.
+
+    The keys are non-negative 64-bit integers.
+    """
+    import numpy as np
+
+    bits = len(keys).bit_length()
+    if int(keys.max(initial=0)).bit_length() + bits < 64:  # a plain sort is several times faster
+        packed = keys << bits | np.arange(len(keys))
+        packed.sort()
+        positions, ordered = packed & (1 << bits) - 1, packed >> bits
+    else:
+        positions = keys.argsort()
+        ordered = keys[positions]
+    is_new = np.ones(len(keys), dtype=bool)
+    np.not_equal(ordered[1:], ordered[:-1], out=is_new[1:])
+    ranks = np.empty_like(keys)
+    ranks[positions] = is_new.cumsum() - 1
+    return positions[is_new], ranks

@@ -6,8 +6,14 @@ from itertools import product
 
 from symrel._limits import check_limit
 from symrel.diagram._diagram import Diagram
+from symrel.diagram._tally import by_halves, in_arrays, in_integers, slot_bits
 
 __all__ = ["count", "counts_by_size", "counts_by_type", "solutions_by_size"]
+
+_LONG = 24
+"""A diagram is counted by halves when it has this many times more levels than its width squared."""
+_BULKY = 10_000_000
+"""From about this many bits of counts in a level, arrays beat packed integers."""
 
 
 def count(diagram: Diagram) -> int:
@@ -20,23 +26,18 @@ def counts_by_type(
 ) -> dict[tuple[int, ...], int]:
     """Return the number of solutions for each vector of true variables per type.
 
-    Variable i has type ``types[i]``, and type j has ``sizes[j]`` variables. The generating
-    polynomial of each node is packed into one integer, a fixed number of bytes to a coefficient,
-    so that a node costs one shift and one addition.
+    Variable i has type ``types[i]``, and type j has ``sizes[j]`` variables.
     """
     slots = math.prod(size + 1 for size in sizes)
     check_limit("table_bits", slots * (len(types) + 512), "counting the states")
-    slot_bytes = math.prod(math.comb(size, size // 2) for size in sizes).bit_length() // 8 + 1
-    check_limit("table_bits", 8 * slot_bytes * slots * diagram.width / 4, "counting the states")
-    strides = [8 * slot_bytes * math.prod(size + 1 for size in sizes[j + 1 :]) for j in range(len(sizes))]
-    shifts = [strides[j] for j in types]
-    packed = diagram.fold(0, 1, lambda i, low, high: (low << shifts[i]) + high)  # by variables that are false
-    data = packed.to_bytes(slots * slot_bytes, "big")
-    vectors = product(*(range(size + 1) for size in sizes))
-    return {
-        vector: int.from_bytes(data[slot * slot_bytes : (slot + 1) * slot_bytes], "big")
-        for slot, vector in enumerate(vectors)
-    }
+    check_limit("table_bits", slots * (slot_bits(sizes) + 8) * diagram.width / 2, "counting the states")
+    if len(sizes) == 1 and len(types) > _LONG * (diagram.width - 1) ** 2:
+        counts = by_halves(diagram)
+    elif diagram.is_wide and diagram.width * slots * slot_bits(sizes) > _BULKY and len(sizes) < 30:
+        counts = in_arrays(diagram, types, sizes)
+    else:
+        counts = in_integers(diagram, types, sizes)
+    return dict(zip(product(*(range(size + 1) for size in sizes)), counts))
 
 
 def counts_by_size(diagram: Diagram) -> tuple[int, ...]:

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import repeat
-from typing import NamedTuple, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 from symrel._progress import progress
 
@@ -23,6 +23,17 @@ class Level(NamedTuple):
     variable: int
     low: "array[int]"
     high: "array[int]"
+
+    @classmethod
+    def from_arrays(cls, variable: int, low: Any, high: Any) -> "Level":
+        """Return the level whose edges are given as NumPy arrays."""
+        return cls(variable, array("i", low.astype("i").tobytes()), array("i", high.astype("i").tobytes()))
+
+    def arrays(self) -> tuple[Any, Any]:
+        """Return NumPy views of the low and the high edges."""
+        import numpy as np
+
+        return np.frombuffer(self.low, np.intc), np.frombuffer(self.high, np.intc)
 
 
 @dataclass(frozen=True, repr=False)
@@ -77,6 +88,26 @@ class Diagram:
             pass
         return values[self.root]
 
+    def fold_decisions(self, false: Value, true: Value, join: Callable[[int, Value, Value], Value]) -> Value:
+        """Like `fold`, but a node whose edges agree takes its child's value, with no call of `join`."""
+        if not self.is_wide:
+            values = [false, true]
+            for variable, low, high in progress(self.levels[::-1], "evaluating"):
+                values = [
+                    values[a] if a == b else join(variable, values[a], values[b]) for a, b in zip(low, high)
+                ]
+            return values[self.root]
+        import numpy as np
+
+        below = np.fromiter((false, true), dtype=object)
+        for level in progress(self.levels[::-1], "evaluating"):
+            lows, highs = level.arrays()
+            deciding = np.flatnonzero(lows != highs)
+            joined = map(join, repeat(level.variable), below[lows[deciding]], below[highs[deciding]])
+            below = below[lows]
+            below[deciding] = np.fromiter(joined, dtype=object, count=len(deciding))
+        return below[self.root]
+
     def relevant(self) -> set[int]:
         """Return the variables on which the function depends."""
         return {variable for variable, low, high in self.levels if low != high}
@@ -88,12 +119,14 @@ class Diagram:
 
     def renumbered(self, variables: Sequence[int], count: int) -> "Diagram":
         """Return the function of `count` variables in which ``variables[i]`` stands for variable i."""
-        levels = [level._replace(variable=variables[level.variable]) for level in self.levels]
+        levels = tuple(Level(variables[variable], low, high) for variable, low, high in self.levels)
+        return Diagram(levels, self.root).padded(count)
+
+    def padded(self, count: int) -> "Diagram":
+        """Return the same function, with levels added at the bottom to make up `count` variables."""
         constants = array("i", (FALSE, TRUE))
-        levels += [
-            Level(unused, constants, constants) for unused in sorted(set(range(count)) - set(variables))
-        ]
-        return Diagram(tuple(levels), self.root)
+        unused = sorted(set(range(count)).difference(self.order))
+        return Diagram(self.levels + tuple(Level(i, constants, constants) for i in unused), self.root)
 
 
 def _negated(edges: "array[int]") -> "array[int]":

@@ -1,6 +1,7 @@
 """The probability that a diagram is true, or false, when its variables are independent."""
 
 import math
+from collections import Counter
 from collections.abc import Sequence
 from typing import Any
 
@@ -10,6 +11,7 @@ from flint import arb, fmpq
 from symrel._limits import check_limit
 from symrel._progress import progress
 from symrel.diagram._diagram import Diagram
+from symrel.diagram._modules import Module, Modules
 
 __all__ = ["ball_probability", "polynomial_probability", "rational_probability"]
 
@@ -17,12 +19,27 @@ _MACHINE_PRECISION = 76
 """Up to this working precision, machine floats are tried: the guard bits make up the difference."""
 
 
-def rational_probability(diagram: Diagram, p: Sequence[fmpq]) -> fmpq:
+def _parts(function: Diagram | Modules) -> Modules:
+    if isinstance(function, Modules):
+        return function
+    return Modules(len(function.levels), (Module(function, tuple(range(len(function.levels)))),))
+
+
+def _product(factors: Sequence[int]) -> int:
+    """Multiply by halves, which is faster for long lists."""
+    half = len(factors) // 2
+    return math.prod(factors) if half < 16 else _product(factors[:half]) * _product(factors[half:])
+
+
+def rational_probability(function: Diagram | Modules, p: Sequence[fmpq]) -> fmpq:
     """Return the exact probability of true, in integers over one common denominator."""
-    up, whole = [int(x.p) for x in p], [int(x.q) for x in p]
-    down = [b - a for a, b in zip(up, whole)]
-    check_limit("table_bits", sum(b.bit_length() for b in whole) * diagram.width, "the exact probability")
-    return fmpq(diagram.fold(0, 1, lambda i, low, high: down[i] * low + up[i] * high), math.prod(whole))
+
+    def apply(diagram: Diagram, ratios: list[tuple[int, int]]) -> tuple[int, int]:
+        up, down, whole = [a for a, _ in ratios], [b - a for a, b in ratios], [b for _, b in ratios]
+        check_limit("table_bits", sum(b.bit_length() for b in whole) * diagram.width, "the exact probability")
+        return diagram.fold(0, 1, lambda i, low, high: down[i] * low + up[i] * high), _product(whole)
+
+    return fmpq(*_parts(function).evaluate([(int(x.p), int(x.q)) for x in p], apply))
 
 
 def polynomial_probability(diagram: Diagram, p: Sequence[Any], one: Any) -> Any:
@@ -43,17 +60,33 @@ def polynomial_probability(diagram: Diagram, p: Sequence[Any], one: Any) -> Any:
     return values[diagram.root]
 
 
-def ball_probability(diagram: Diagram, p: Sequence[arb], q: Sequence[arb], of: bool = True) -> arb:
+def ball_probability(function: Diagram | Modules, p: Sequence[arb], q: Sequence[arb], of: bool = True) -> arb:
     """Return a ball around the probability that the function equals `of`.
 
     Both ``p`` and ``q = 1 - p`` are given, so that only non-negative terms are ever added.
     """
+    if isinstance(function, Diagram):
+        return _ball_probability(function, p, q, of)
+    waiting = len(function.parts)
+
+    def apply(diagram: Diagram, pairs: list[tuple[arb, ...]]) -> tuple[arb, ...]:
+        nonlocal waiting
+        waiting -= 1
+        up, down = [pair[0] for pair in pairs], [pair[1] for pair in pairs]
+        return tuple(
+            _ball_probability(diagram, up, down, value) for value in ((True, False) if waiting else (of,))
+        )
+
+    return function.evaluate(zip(p, q), apply)[0]
+
+
+def _ball_probability(diagram: Diagram, p: Sequence[arb], q: Sequence[arb], of: bool) -> arb:
     if diagram.is_wide and flint.ctx.prec <= _MACHINE_PRECISION:
         result = _machine_probability(diagram, p, q, of)
         if result.rel_accuracy_bits() > 30:
             return result
-    return diagram.fold(
-        arb(int(not of)), arb(int(of)), lambda i, low, high: low if low is high else q[i] * low + p[i] * high
+    return diagram.fold_decisions(
+        arb(int(not of)), arb(int(of)), lambda i, low, high: q[i] * low + p[i] * high
     )
 
 
@@ -67,12 +100,18 @@ def _machine_probability(diagram: Diagram, p: Sequence[arb], q: Sequence[arb], o
 
     values = np.array([not of, of], dtype=np.longdouble)
     with np.errstate(under="ignore"):
-        for i, low, high in progress(diagram.levels[::-1], "evaluating"):
-            below, above = values[np.frombuffer(low, np.intc)], values[np.frombuffer(high, np.intc)]
-            values = machine(q[i]) * below + machine(p[i]) * above
+        for level in progress(diagram.levels[::-1], "evaluating"):
+            low, high = map(values.take, level.arrays())
+            values = machine(q[level.variable]) * low + machine(p[level.variable]) * high
     numerator, denominator = values[diagram.root].as_integer_ratio()
     # On each level the weight, the product and the sum are rounded once, and may underflow.
     unit, n = arb(2) ** -(int(np.finfo(np.longdouble).nmant) + 1), len(diagram.levels)
-    given = min([flint.ctx.prec] + [x.rel_accuracy_bits() for x in (*p, *q)])
-    relative = (1 + 4 * unit + arb(2) ** (1 - given)) ** n - 1
+    accuracies = Counter(
+        min(flint.ctx.prec, a.rel_accuracy_bits(), b.rel_accuracy_bits()) for a, b in zip(p, q)
+    )
+    if min(accuracies) < 30:
+        return arb(0, 1)
+    relative = (
+        math.prod((1 + 4 * unit + arb(2) ** (1 - bits)) ** count for bits, count in accuracies.items()) - 1
+    )
     return arb(numerator) / arb(denominator) * arb(1, 2 * relative.upper()) + arb(0, n * arb(2) ** -1000)

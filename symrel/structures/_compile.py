@@ -1,53 +1,102 @@
-"""From gates to one decision diagram."""
+"""From gates to decision diagrams, one for each module."""
 
-from collections.abc import Callable, Mapping
-from functools import cache, partial
+import operator
+from collections.abc import Callable, Generator, Mapping
+from functools import cache, reduce
+from itertools import groupby
 from typing import Any
 
 from symrel._labels import Label
-from symrel.diagram._diagram import Diagram
-from symrel.diagram._native import Workspace, with_room
-from symrel.structures._gates import Gate
+from symrel._progress import progress
+from symrel.diagram._diagram import TRUE, Diagram
+from symrel.diagram._export import export
+from symrel.diagram._modules import Module, Modules
+from symrel.diagram._native import compose
+from symrel.diagram._workspace import Workspace, race
+from symrel.structures._gates import Gate, all_of, any_of
+from symrel.structures._orders import candidate_orders
+from symrel.structures._reduction import with_reduced_networks
 from symrel.structures._rules import AtLeast, Rule
+from symrel.structures._simplify import ALWAYS, NEVER, Part, connective, modules, simplified
 
 __all__ = ["compile_gate"]
 
+DiagramOf = Callable[[Rule], Diagram]
+_OPERATORS = {all_of: operator.and_, any_of: operator.or_}
 
-def compile_gate(top: Gate, positions: Mapping[Label, int]) -> Diagram:
-    """Return the diagram of a gate, in which a component's variable is its position."""
-    if not any(isinstance(part, Gate) for part in top.inputs) and len(set(top.inputs)) == len(top.inputs):
-        return top.rule.diagram().renumbered([positions[label] for label in top.inputs], len(positions))
+
+def _is_plain(gate: Gate) -> bool:
+    """Whether the inputs are distinct variables, so that the rule's own diagram serves."""
+    return not any(isinstance(part, Gate) for part in gate.inputs) and len(set(gate.inputs)) == len(
+        gate.inputs
+    )
+
+
+def compile_gate(top: Gate, positions: Mapping[Label, int]) -> Modules:
+    """Return the function of a gate, in which a component's variable is its position."""
+    n, top = len(positions), with_reduced_networks(top)
+    if _is_plain(top):
+        return Modules(n, (Module(top.rule.diagram(), tuple(positions[label] for label in top.inputs)),))
+    top, found = modules(simplified(top, positions))
     diagram_of = cache(lambda rule: rule.diagram())
+    parts: list[Module] = []
+    sizes = [1] * n  # the number of components in each variable or module
+    inner: dict[Gate, Part] = {}  # each gate, with numbers for the modules below it
+    for gate in progress(top.bottom_up(), "compiling"):
+        inner[gate] = Gate(gate.rule, tuple(inner.get(part, part) for part in gate.inputs))
+        if gate in found:
+            module = _module(inner[gate], sizes, diagram_of)
+            if module.diagram.root <= TRUE and gate is not top:
+                inner[gate] = ALWAYS if module.diagram.root else NEVER
+                continue
+            inner[gate] = n + len(parts)
+            parts.append(module)
+            sizes.append(sum(sizes[i] for i in module.inputs))
+    return Modules(n, tuple(parts))
 
-    def attempt(order: list[int], capacity: int) -> Diagram:
-        space = Workspace(order, capacity)
 
-        def apply(gate: Gate, inputs: list[Any]) -> Any:
-            if isinstance(gate.rule, AtLeast):  # symmetric, so join the deepest inputs first
-                inputs.sort(key=lambda function: function.node_level() or 0)
-            return space.compose(diagram_of(gate.rule), inputs)
+def _module(top: Gate, sizes: list[int], diagram_of: DiagramOf) -> Module:
+    if _is_plain(top):
+        # Where the order is free the largest input goes last, so that no nodes wait while it is read.
+        inputs = sorted(top.inputs, key=sizes.__getitem__) if isinstance(top.rule, AtLeast) else top.inputs
+        return Module(diagram_of(top.rule), tuple(inputs))
+    gates = top.bottom_up()
+    lowest = set(filter(_is_plain, gates))  # each costs the same in any order, so it is one step
 
-        return space.export(top.fold(lambda label: space.variables[positions[label]], apply))
-
-    orders = [_depth_first(top, positions, diagram_of), list(range(len(positions)))]
-    return with_room([partial(attempt, order) for order in orders], "the decision diagram")
-
-
-def _depth_first(
-    top: Gate, positions: Mapping[Label, int], diagram_of: Callable[[Rule], Diagram]
-) -> list[int]:
-    """Return the variables as a depth-first walk meets them, taking a gate's own components first."""
-    order: dict[int, None] = {}
-    seen, stack = set(), [top]
-    while stack:
-        part = stack.pop()
-        if not isinstance(part, Gate):
-            order[positions[part]] = None
-        elif part not in seen:
-            seen.add(part)
-            if isinstance(part.rule, AtLeast):
-                inputs = sorted(part.inputs, key=lambda x: isinstance(x, Gate))
+    def job(space: Workspace) -> Generator[None, None, tuple[Any, Any]]:
+        functions: dict[Part, Any] = dict(space.variables)
+        for gate in gates:
+            inputs = [functions[part] for part in gate.inputs]
+            if isinstance(gate.rule, AtLeast):
+                inputs.sort(key=_level)
+            join = _OPERATORS.get(connective(gate))
+            if join is None or not inputs:
+                functions[gate] = compose(space, diagram_of(gate.rule), inputs)
+            elif gate in lowest:
+                functions[gate] = reduce(join, reversed(inputs))
             else:
-                inputs = [part.inputs[i] for i in diagram_of(part.rule).order]
-            stack.extend(reversed(inputs))
-    return list(order | dict.fromkeys(range(len(positions))))
+                functions[gate] = yield from _joined(join, inputs)
+            yield
+        return functions[top], space.order
+
+    function, order = race(job, candidate_orders(gates, sizes, diagram_of), "the decision diagram")
+    return Module(export(function, range(len(order))), tuple(order))
+
+
+def _level(function: Any) -> int:
+    return function.node_level() or 0
+
+
+def _joined(join: Callable[[Any, Any], Any], functions: list[Any]) -> Generator[None, None, Any]:
+    """Join functions, sorted by their top level, from the deepest up. Those of one level pair off first."""
+    result = None
+    for _, group in groupby(reversed(functions), _level):
+        queue = list(group)
+        for i in range(len(queue) - 1):
+            queue.append(join(queue[2 * i], queue[2 * i + 1]))
+            yield
+        if result is not None:
+            queue[-1] = join(queue[-1], result)
+            yield
+        result = queue[-1]
+    return result

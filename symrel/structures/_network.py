@@ -34,11 +34,11 @@ class Network(Rule):
     directed: bool
 
     def diagram(self) -> Diagram:
-        from symrel.structures._connectivity import connectivity
-        from symrel.structures._reachability import reachability
+        from symrel.structures._connectivity import Connectivity
+        from symrel.structures._reachability import Reachability
         from symrel.structures._schedule import schedule
 
-        return (reachability if self.directed else connectivity)(schedule(self))
+        return (Reachability if self.directed else Connectivity)(schedule(self)).diagram()
 
     def evaluate(self, inputs: States) -> States:
         """Search from the first terminal in all the states at once, one to a bit."""

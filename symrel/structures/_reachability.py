@@ -1,91 +1,105 @@
 """The diagram of a directed network, by the frontier method.
 
-A state records, over the frontier: which nodes the source has reached; which other nodes each
-working, unreached node leads to; and, for each terminal not yet reached, the nodes that lead
-to it (its "need"). Sets of nodes are bit masks over frontier slots.
+Each frontier node has a slot, and a set of nodes is a bit mask over the slots. A node can be
+entered while arcs into it are still to come, and left while arcs out of it are. A state has
+these rows:
+
+- the nodes that can be left and that the source has reached;
+- for each slot whose node can be entered, the unreached nodes that it leads to and that can be left;
+- for each terminal not yet reached, its "need": the nodes that lead to it and can be entered.
 """
 
-from collections.abc import Hashable
-from itertools import count
+import heapq
+from collections import Counter
+from typing import Any
 
-from symrel.diagram._build import DOWN, UP, build
-from symrel.diagram._diagram import Diagram
-from symrel.structures._schedule import Event, Schedule
+import numpy as np
 
-__all__ = ["reachability"]
+from symrel.diagram._diagram import FALSE, TRUE
+from symrel.structures._frontier import Frontier
+from symrel.structures._schedule import Schedule
 
-State = tuple[int, tuple[int, ...], frozenset[int]]
-"""The reached slots; for each slot, the slots that it leads to, itself included; and the needs."""
+__all__ = ["Reachability"]
 
 
 def _slots(schedule: Schedule) -> dict[int, int]:
-    """Give each node a slot that is free for as long as the node is on the frontier."""
-    slots, used = {}, set()
-    for stage in schedule.stages:
-        for event in stage:
-            if event.action == "enter":
-                slots[event.u] = next(slot for slot in count() if slot not in used)
-                used.add(slots[event.u])
-            elif event.action == "leave":
-                used.remove(slots[event.u])
+    """Give each node the first slot that is free when it enters."""
+    slots: dict[int, int] = {}
+    free: list[int] = []
+    count = 0
+    for event in schedule.events():
+        if event.action == "enter":
+            slots[event.u] = heapq.heappop(free) if free else count
+            count = max(count, slots[event.u] + 1)
+        elif event.action == "leave":
+            heapq.heappush(free, slots[event.u])
     return slots
 
 
-def _link(state: State, u: int, v: int) -> State:
-    reached, leads, needs = state
-    if reached >> u & 1:
-        gained = leads[v]
-        return (
-            reached | gained,
-            tuple(x & ~gained if not gained >> w & 1 else 0 for w, x in enumerate(leads)),
-            (frozenset(need for need in needs if not need & gained)),
-        )
-    before = sum(1 << w for w, x in enumerate(leads) if x >> u & 1)
-    return (
-        reached,
-        tuple(x | leads[v] if x >> u & 1 else x for x in leads),
-        frozenset(need | before if need >> v & 1 else need for need in needs),
-    )
+class Reachability(Frontier):
+    """The sweep for "the first terminal reaches all the others"."""
 
+    def __init__(self, schedule: Schedule) -> None:
+        super().__init__(schedule)
+        self.slots = _slots(schedule)
+        self.width = max(self.slots.values()) + 1
+        self.met = (2 << self.width) - 1  # a need that is met: larger than any set of slots
+        self.states = np.zeros((1 + self.width, 1), dtype=np.min_scalar_type(self.met))
+        arcs = [event for event in schedule.events() if event.action == "link"]
+        self.leaving, self.arriving = Counter(arc.u for arc in arcs), Counter(arc.v for arc in arcs)
 
-def reachability(schedule: Schedule) -> Diagram:
-    """Return the diagram of "the first terminal reaches all the others"."""
-    slots = _slots(schedule)
-    source, terminals = schedule.terminals[0], set(schedule.terminals)
-    entered = {
-        e.u: number for number, stage in enumerate(schedule.stages) for e in stage if e.action == "enter"
-    }
-    complete = max(entered[node] for node in terminals)
+    def _parts(self, failed: int = 0) -> tuple[Any, Any, Any]:
+        states = self.states[:, failed:]
+        return states[0], states[1 : 1 + self.width], states[1 + self.width :]
 
-    def apply(state: State, event: Event) -> State:
-        reached, leads, needs = state
-        u = slots[event.u]
-        if event.action == "link":
-            return _link(state, u, slots[event.v])
-        if event.action == "leave":
-            rest = ~(1 << u)
-            leads = tuple(0 if w == u else x & rest for w, x in enumerate(leads))
-            return reached & rest, leads, frozenset(need & rest for need in needs)
-        if event.u == source:
-            return reached | 1 << u, leads, needs
-        return (
-            reached,
-            (*leads[:u], 1 << u, *leads[u + 1 :]),
-            needs | {1 << u} if event.u in terminals else needs,
-        )
+    def enter(self, node: int, failed: int) -> None:
+        bit = 1 << self.slots[node]
+        is_source = node == self.schedule.terminals[0]
+        self.states[0 if is_source else 1 + self.slots[node], failed:] |= bit
+        if node in self.unseen and not is_source:
+            self.states = np.insert(self.states, len(self.states), bit, axis=0)
+        self._forget(node)
 
-    def run(state: State, number: int, up: bool) -> Hashable:
-        stage = schedule.stages[number]
-        if not up and stage[0].action == "enter" and stage[0].u in terminals:
-            return DOWN
-        for event in stage if up else stage[1:]:
-            state = apply(state, event)
-        reached, leads, needs = state
-        if number >= complete and not needs:
-            return UP
-        if 0 in needs or (number >= entered[source] and not reached):
-            return DOWN
-        return reached, leads, frozenset(a for a in needs if not any(b != a and a | b == a for b in needs))
+    def link(self, u: int, v: int, failed: int) -> None:
+        reached, leads, needs = self._parts(failed)
+        tail, head = self.slots[u], self.slots[v]
+        flows, beyond = reached >> tail & 1, leads[head].copy()
+        reached |= beyond * flows
+        unreached, before = reached ^ self.met, flows * self.met
+        for slot, row in enumerate(leads):
+            leads_to_tail = row >> tail & 1
+            before |= leads_to_tail << slot
+            row |= beyond * leads_to_tail
+            row &= unreached
+        needs |= (needs >> head & 1) * before
+        self.leaving[u] -= 1
+        self.arriving[v] -= 1
+        self._forget(u)
+        self._forget(v)
 
-    start = run((0, (0,) * (max(slots.values()) + 1), frozenset()), 0, True)
-    return build(schedule.order, start, lambda state, level, up: run(state, level + 1, up))
+    def _forget(self, node: int) -> None:
+        """Drop what is known of the ways into or out of a node, once no such arcs are to come."""
+        _, leads, needs = self._parts()
+        slot = self.slots[node]
+        if not self.leaving[node]:
+            self.states[: 1 + self.width] &= self.met ^ 1 << slot
+        if not self.arriving[node]:
+            leads[slot] = 0
+            needs[needs != self.met] &= self.met ^ 1 << slot
+
+    def leave(self, node: int) -> None:
+        """Everything about the node was forgotten with its last arcs."""
+
+    def settle(self) -> None:
+        reached, _, needs = self._parts()
+        if not self.unseen:
+            self.decide((needs == self.met).all(axis=0), TRUE)
+        self.decide((needs == 0).any(axis=0), FALSE)
+        if self.schedule.terminals[0] not in self.unseen:
+            self.decide(reached == 0, FALSE)
+        if len(needs) > 1:  # a need that contains another is met whenever the other is
+            needs.sort(axis=0)
+            for j in range(1, len(needs)):
+                needs[j, (needs[:j] & needs[j] == needs[:j]).any(axis=0)] = self.met
+            needs.sort(axis=0)
+        self.states = self.states[: 1 + self.width + np.count_nonzero((needs != self.met).any(axis=1))]

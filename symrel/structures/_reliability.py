@@ -38,11 +38,11 @@ def reliability(system: System, p: Sequence[sympy.Expr], digits: int | None = No
 
         def compute() -> arb:
             up, down = {x: ball(x) for x in complements}, {x: ball(y) for x, y in complements.items()}
-            return ball_probability(system._diagram, [up[x] for x in p], [down[x] for x in p])
+            return ball_probability(system._modules, [up[x] for x in p], [down[x] for x in p])
 
         return to_digits(compute, digits)
     if all(x.is_Rational for x in p):
-        value = rational_probability(system._diagram, [fmpq(x.p, x.q) for x in p])
+        value = rational_probability(system._modules, [fmpq(x.p, x.q) for x in p])
         return rational(value.p, value.q)
     ring = Ring(p)
     return ring.expression(reliability_in(ring, system, ring.elements))

@@ -7,12 +7,14 @@ The second needs no diagram, so a system too large to compile can still be simul
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
+from array import array
 from collections.abc import Hashable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
+from symrel._limits import check_limit
 from symrel.diagram._build import DOWN, UP, build
-from symrel.diagram._diagram import Diagram
+from symrel.diagram._diagram import FALSE, TRUE, Diagram, Level
 
 if TYPE_CHECKING:
     import numpy as np
@@ -84,7 +86,22 @@ class AtLeast(Rule):
         return self._state(needed - up, self.n - level - 1)
 
     def diagram(self) -> Diagram:
-        return build(range(self.n), self._state(self.k, self.n), self.step)
+        """Write down the machine of `step`: its nodes, from 2 on, need ever more true inputs."""
+        k, n = self.k, self.n
+        if not 0 < k <= n:
+            return Diagram((), TRUE if k <= 0 else FALSE).padded(n)
+        check_limit("nodes", k * (n - k + 1), "the decision diagram")
+        constants, numbers = array("i", (FALSE, TRUE)), array("i", range(min(k, n - k + 1) + 3))
+        levels = []
+        for level in range(n):
+            fewest, most = max(k - level, 1), min(k, n - level)
+            start = 2 if fewest > 1 else TRUE  # where a true input leads the node that needs fewest
+            end = start + most - fewest + 1
+            low, high = constants + numbers[start + 1 : end + 1], constants + numbers[start:end]
+            if most == n - level:  # this node needs every remaining input
+                low[-1] = FALSE
+            levels.append(Level(level, low, high))
+        return Diagram(tuple(levels), 2)
 
     def evaluate(self, inputs: States) -> States:
         return inputs.sum(axis=0) >= self.k

@@ -17,11 +17,12 @@ from symrel._labels import Label, per_component, position
 from symrel._printer import Displayed, latex_text
 from symrel.diagram._counting import counts_by_size, counts_by_type
 from symrel.diagram._diagram import TRUE, Diagram
+from symrel.diagram._modules import Modules
 from symrel.diagram._native import decreasing_variable, equivalent
 from symrel.structures._compile import compile_gate
 from symrel.structures._gates import Gate, all_of, any_of
 from symrel.structures._reliability import reliability
-from symrel.structures._rules import Not
+from symrel.structures._rules import AtLeast, Not
 from symrel.structures._sets import MinimalSets
 from symrel.structures._signatures import binomials, from_counts, padded_order
 
@@ -78,17 +79,24 @@ class System(Displayed):
         return {label: i for i, label in enumerate(self.components)}
 
     @cached_property
+    def _modules(self) -> Modules:
+        """The structure function, in which variable i says that ``components[i]`` works, in parts."""
+        if self._dual_of is not None:
+            return self._dual_of._modules.dual()
+        return compile_gate(self._gate, self._positions)
+
+    @cached_property
     def _diagram(self) -> Diagram:
-        """The structure function, in which variable i says that ``components[i]`` works."""
-        return (
-            compile_gate(self._gate, self._positions)
-            if self._dual_of is None
-            else self._dual_of._diagram.dual()
-        )
+        """The same function as one diagram."""
+        return self._modules.joined()
 
     @cached_property
     def _counts(self) -> tuple[int, ...]:
         """The number of working states in which 0, 1, .., n components work."""
+        n, rule = len(self.components), self._gate.rule
+        if self._pattern and isinstance(rule, AtLeast):
+            padded_order(n, n)
+            return tuple(ways * (j >= rule.k) for j, ways in enumerate(binomials(n)))
         return counts_by_size(self._diagram)
 
     @cached_property
@@ -186,8 +194,8 @@ class System(Displayed):
 
     def _require_failure(self, what: str) -> None:
         """Refuse a system that always works or never does."""
-        if self._diagram.root <= TRUE:
-            habit = "always" if self._diagram.root else "never"
+        if self._pattern is None and (root := self._modules.parts[-1].diagram.root) <= TRUE:
+            habit = "always" if root else "never"
             raise ModelError(f"this system {habit} works, so it has no {what}; check its description")
 
     def _signature(self, kind: str, order: int | None) -> tuple[sympy.Rational, ...]:
