@@ -79,6 +79,7 @@ __all__ = [
 _ON_FIRST_USE = {
     "symrel.structures._enumeration": ["coherent_systems"],
     "symrel.lifetimes._importance": ["importance"],
+    "symrel.bounds._simulation": ["Estimate", "SignatureEstimate", "simulate_signature"],
     "symrel.proofs": ["Verdict", "hasse_diagram", "prove", "prove_ageing", "prove_order", "sweep"],
     "symrel.formats": ["Model", "read", "write"],
     "symrel.render": ["draw", "latex", "plot", "report", "table", "tikz"],

@@ -38,6 +38,13 @@ _COMPARISONS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": ope
 _OPPOSITES = {"<": ">=", "<=": ">", ">": "<=", ">=": "<"}
 
 
+def _power(base: arb, exponent: int | arb) -> arb:
+    """Return a power. FLINT's own has no answer for a ball around 0, whatever the exponent."""
+    if base.contains(0) and not base.is_zero() and exponent > 0:
+        return arb(0, (abs(base).upper() ** exponent).upper())
+    return base**exponent
+
+
 def _truth(condition: sympy.Basic, point: Point) -> bool | None:
     """Return whether a condition holds, or None if the balls are too wide to tell."""
     if condition in (sympy.true, sympy.false):
@@ -99,7 +106,7 @@ def ball(expression: sympy.Expr, point: Point | None = None) -> arb:
         return function(*[ball(argument, point) for argument in expression.args])
     if expression.is_Pow:
         base, power = expression.args
-        return ball(base, point) ** (power.p if power.is_Integer else ball(power, point))
+        return _power(ball(base, point), power.p if power.is_Integer else ball(power, point))
     if hasattr(expression, "_ball_"):
         return expression._ball_(point)
     if expression.is_Piecewise:

@@ -9,7 +9,17 @@ from symrel._deadline import within
 from symrel._limits import limit
 from symrel.algebra._facts import Facts
 
-__all__ = ["attempt", "invert", "linear", "monomial", "power_sum", "raised", "right_limit"]
+__all__ = [
+    "attempt",
+    "invert",
+    "linear",
+    "monomial",
+    "power_sum",
+    "raised",
+    "right_limit",
+    "split_powers",
+    "substitute",
+]
 
 Result = TypeVar("Result")
 
@@ -30,6 +40,13 @@ def raised(base: sympy.Expr, exponent: sympy.Expr, facts: Facts) -> sympy.Expr:
     if exponent.is_Integer or not all(facts.holds(b > 0) for b, _ in factors):
         return base**exponent
     return sympy.Mul(*(b ** (e * exponent) for b, e in factors))
+
+
+def split_powers(expression: sympy.Expr, x: sympy.Symbol, facts: Facts) -> sympy.Expr:
+    """Write each power such as ``(b / (x + b))**a`` with the linear function as its own base."""
+    powers = (p for p in expression.atoms(sympy.Pow) if p.base.is_Mul or p.base.is_Pow)
+    shifted = (p for p in powers if any(part.has(x) for part in p.base.atoms(sympy.Add)))
+    return expression.xreplace({p: raised(p.base, p.exp, facts) for p in shifted})
 
 
 def monomial(expression: sympy.Expr, x: sympy.Symbol, facts: Facts) -> tuple[sympy.Expr, sympy.Expr] | None:
@@ -116,22 +133,23 @@ def invert(expression: sympy.Expr, x: sympy.Symbol, value: sympy.Expr, facts: Fa
 _INVERSES = {sympy.exp: sympy.log, sympy.log: sympy.exp, sympy.erfc: sympy.erfcinv, sympy.erf: sympy.erfinv}
 
 
-def _substitute(expression: sympy.Expr, x: sympy.Symbol, value: sympy.Expr) -> sympy.Expr:
+def substitute(expression: sympy.Expr, x: sympy.Symbol, value: sympy.Expr) -> sympy.Expr:
+    """Return the expression with a value for x, minding the variables of derivatives."""
     return expression.subs(x, value) if expression.has(sympy.Derivative) else expression.xreplace({x: value})
 
 
 def right_limit(expression: sympy.Expr, x: sympy.Symbol, point: sympy.Expr, facts: Facts) -> sympy.Expr:
     """Return the value of an expression at ``x = point``, or its limit from the right where it has none."""
     if point.is_Symbol and not expression.has(point):
-        return _substitute(expression, x, point)
+        return substitute(expression, x, point)
 
     def vanishes(part: sympy.Expr) -> bool:
-        return part.has(x) and not part.has(sympy.Integral) and _substitute(part, x, point) == 0
+        return part.has(x) and not part.has(sympy.Integral) and substitute(part, x, point) == 0
 
     powers = [p for p in expression.atoms(sympy.Pow) if not p.exp.is_positive and vanishes(p.base)]
     logarithms = [f for f in expression.atoms(sympy.log) if vanishes(f.args[0])]
     if not logarithms and all(facts.holds(p.exp > 0) for p in powers):
-        value = _substitute(expression.xreplace(dict.fromkeys(powers, sympy.S.Zero)), x, point)
+        value = substitute(expression.xreplace(dict.fromkeys(powers, sympy.S.Zero)), x, point)
         if not value.has(sympy.nan, sympy.zoo):
             return value
     if not expression.has(sympy.core.function.AppliedUndef, sympy.Integral):

@@ -66,7 +66,8 @@ class Facts:
         facts = self.also(*(r if isinstance(r, bool) else without_floats(r) for r in stated))
         if facts is not self and facts.is_contradictory:
             raise ModelError(
-                f"given={brief(given)} contradicts itself or the parameters' ranges (for equality write Eq(a, b))"
+                f"given={brief(given)} contradicts itself or the parameters' ranges "
+                "(for equality write Eq(a, b))"
             )
         return facts
 
@@ -87,13 +88,8 @@ class Facts:
     @cached_property
     def _twins(self) -> dict[sympy.Symbol, sympy.Dummy]:
         bounds = (r for r in self.relations if isinstance(r, sympy.Lt | sympy.Gt | sympy.Le | sympy.Ge))
-        return {
-            r.gts: _positive_twin(r.gts)
-            for r in bounds
-            if r.gts.is_Symbol
-            and r.gts.is_positive is None
-            and (r.lts.is_positive or (r.lts == 0 and "=" not in r.rel_op))
-        }
+        above_zero = (r.gts for r in bounds if r.lts.is_positive or (r.lts == 0 and "=" not in r.rel_op))
+        return {x: _positive_twin(x) for x in above_zero if x.is_Symbol and x.is_positive is None}
 
     @cached_property
     def _verdicts(self) -> dict[Boolean, bool | None]:
@@ -233,4 +229,16 @@ def _needed(conditions: tuple[Boolean, ...], facts: Facts) -> Boolean:
     for condition in conditions[:-1]:
         if facts.also(*(other for other in kept if other != condition)).holds(condition):
             kept.remove(condition)
-    return sympy.And(*kept)
+    return sympy.And(*(_solved(condition, facts) for condition in kept))
+
+
+def _solved(condition: Boolean, facts: Facts) -> Boolean:
+    """Write a condition on one symbol as a bound on it: 2/a > 1 becomes a < 2."""
+    if condition.is_Relational and len(condition.free_symbols) == 1 and not condition.lhs.is_Symbol:
+        (symbol,) = condition.free_symbols
+        top, bottom = (condition.lhs - condition.rhs).as_numer_denom()
+        line = top.as_poly(symbol) if top.is_polynomial(symbol) else None
+        if line is not None and line.degree() == 1 and line.LC().is_Rational and facts.holds(bottom > 0):
+            root = -line.TC() / line.LC()
+            return condition.func(symbol, root) if line.LC() > 0 else condition.func(root, symbol).reversed
+    return condition

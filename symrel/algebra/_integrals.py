@@ -16,15 +16,18 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterator
+from contextlib import suppress
 from typing import NamedTuple
 
 import sympy
 
 from symrel._limits import check_limit
-from symrel.algebra._elementary import attempt, linear, monomial, power_sum, raised
+from symrel.algebra._elementary import attempt, linear, monomial, power_sum, raised, substitute
 from symrel.algebra._facts import Facts
+from symrel.algebra._rational_integrals import rational_integral
 from symrel.algebra._ring import expanded
 from symrel.algebra._switches import break_points, smooth_branch, stretches
+from symrel.algebra._tidy import common_factor, multiplied_out
 
 __all__ = ["integral", "integral_by_pieces", "unevaluated"]
 
@@ -69,7 +72,15 @@ class _Table:
             raise _NotInTable
         return found
 
-    def integrate(self, integrand: Expr) -> Expr:
+    def evaluate(self, integrand: Expr) -> Expr:
+        try:
+            return self.by_kernels(integrand)
+        except _NotInTable:
+            if (value := rational_integral(integrand, self.x, self.low, self.high, self.inside)) is None:
+                raise
+            return value
+
+    def by_kernels(self, integrand: Expr) -> Expr:
         weights: dict[_Kernel, list[Expr]] = defaultdict(list)
         results = []
         for term in sympy.Add.make_args(integrand):
@@ -98,11 +109,11 @@ class _Table:
         rate, degree = monomial(argument, self.x, self.facts) or (ZERO, ZERO)
         self.require(sympy.And(rate > 0, degree > 0))
         end = sympy.Dummy("end", positive=True)
-        primitive = _Table(self.x, self.low, end, self.facts.also(end > self.low)).integrate(term / gamma)
+        primitive = _Table(self.x, self.low, end, self.facts.also(end > self.low)).evaluate(term / gamma)
         falling = (
             degree * raised(rate, shape, self.facts) * self.x ** (shape * degree - 1) * sympy.exp(-argument)
         )
-        rest = self.integrate(expanded(primitive.xreplace({end: self.x}) * falling))
+        rest = self.evaluate(expanded(primitive.xreplace({end: self.x}) * falling))
         return (
             rest
             if self.high is sympy.oo
@@ -232,16 +243,18 @@ class _Table:
         if point is sympy.oo:  # logarithms must cancel between kernels, since the whole converges
             self.require(a <= -1)
             return ZERO
-        value = sympy.expand_mul(u.xreplace({self.x: point}))
+        value = multiplied_out(u.xreplace({self.x: point}))
         if self.facts.holds(sympy.Ne(a, -1)) or not self.facts.decide(sympy.Eq(a, -1)):
             if value == 0:
                 self.require(a > -1)
                 return ZERO
-            return -(value ** (a + 1)) / (slope * (a + 1))
+            sign = -1 if self.facts.holds(a < -1) else 1
+            factor, rest = common_factor(sign * (a + 1))
+            return -sign * value ** (a + 1) / (slope * factor) / rest
         if self.inside.holds(u / slope < 0):
-            return -sympy.log(sympy.expand_mul(-value / slope)) / slope
+            return -sympy.log(multiplied_out(-value / slope)) / slope
         self.require(u / slope > 0)
-        return -sympy.log(sympy.expand_mul(value / slope)) / slope
+        return -sympy.log(multiplied_out(value / slope)) / slope
 
     def gamma_tail(self, kernel: _Kernel, point: Expr) -> Expr:
         u, a, c, b, _, _ = kernel
@@ -261,7 +274,7 @@ class _Table:
             )
         argument = c * value**b if b.is_number else _as_powers(c, value, b, self.facts)
         tail = self.facts.rewrite(sympy.Tuple(order, argument), lambda pair: sympy.uppergamma(*pair))
-        return sympy.expand_mul(scale * tail / b, deep=False)
+        return sympy.Add(*(scale * term / b for term in sympy.Add.make_args(multiplied_out(tail))))
 
     def hypergeometric_tail(self, kernel: _Kernel, point: Expr) -> Expr:
         u, a, _, _, v, d = kernel
@@ -270,7 +283,7 @@ class _Table:
         self.require(sympy.And(excess > 0, u1 > 0, v1 > 0, u > 0, v > 0))
         if point is sympy.oo:
             return ZERO
-        at_u, at_v = (sympy.expand_mul(w.xreplace({self.x: point})) for w in (u, v))
+        at_u, at_v = (multiplied_out(w.xreplace({self.x: point})) for w in (u, v))
         if at_v == 0:
             return self.hypergeometric_tail(_Kernel(v, d, v=u, d=a), point)
         if at_u == 0:  # a beta integral
@@ -278,7 +291,7 @@ class _Table:
             scale = raised(u1 * at_v / v1, a + 1, self.facts) * at_v**d / u1
             return scale * sympy.gamma(a + 1) * sympy.gamma(excess) / sympy.gamma(-d)
         argument = sympy.factor((v0 - u0 * v1 / u1) / at_v)
-        return at_u ** (a + 1) * at_v**d / (u1 * excess) * sympy.hyper((-d, 1), (excess + 1,), argument)
+        return at_u ** (a + 1) * at_v**d / u1 / excess * sympy.hyper((-d, 1), (excess + 1,), argument)
 
 
 def _as_powers(c: Expr, value: Expr, b: Expr, facts: Facts) -> Expr:
@@ -290,37 +303,38 @@ def _as_powers(c: Expr, value: Expr, b: Expr, facts: Facts) -> Expr:
 
 
 def _in_exponential(integrand: Expr, x: sympy.Symbol, low: Expr, high: Expr, facts: Facts) -> Expr:
-    """Integrate a function of exponentials, by substituting for one that lies inside a sum."""
-    rates = {f: linear(f.exp, x) for f in integrand.atoms(sympy.exp) if f.has(x)}
-    nested = {
-        f for p in integrand.atoms(sympy.Pow) if p.base.is_Add for f in p.base.atoms(sympy.exp) if f in rates
-    }
-    slopes = {f: line[1] for f, line in rates.items() if line}
-    if not nested or len(slopes) < len(rates):
+    """Integrate a function of exponentials, some of them inside a sum, by substituting for one."""
+    lines = {f: linear(f.exp, x) for f in integrand.atoms(sympy.exp) if f.has(x)}
+    slopes = {f: line[1] for f, line in lines.items() if line}
+    sums = (power.base for power in integrand.atoms(sympy.Pow) if power.base.is_Add)
+    nested = {slopes[f] for base in sums for f in base.atoms(sympy.exp) if f in slopes}
+    if not nested or len(slopes) < len(lines):
         raise _NotInTable
-    first = slopes[min(nested, key=sympy.default_sort_key)]
-    multiples = [sympy.cancel(slopes[f] / first) for f in nested]
-    if not all(m.is_Rational for m in multiples) or facts.holds(sympy.Ne(first, 0)) is not True:
-        raise _NotInTable
-    unit = first * sympy.gcd_list(multiples) * (1 if facts.holds(first > 0) else -1)
-    y = sympy.Dummy("y", positive=True)
-    changed = integrand.xreplace({f: f.xreplace({x: 0}) * y ** sympy.cancel(slopes[f] / unit) for f in rates})
-    if changed.has(x) or not facts.holds(unit > 0) or max(abs(slopes[f] / unit) for f in nested) > 24:
-        raise _NotInTable
-    start, end = (end if end is sympy.oo else sympy.exp(unit * end) for end in (low, high))
-    terms = sympy.Add(*(term / (unit * y) for term in sympy.Add.make_args(changed)))
-    return facts.rewrite(_Table(y, start, end, facts).integrate(terms))
+    first, y = min(nested, key=sympy.default_sort_key), sympy.Dummy("y", positive=True)
+    for made_whole in (set(slopes.values()), nested):
+        multiples = [sympy.cancel(slope / first) for slope in made_whole]
+        if not all(multiple.is_Rational for multiple in multiples):
+            continue
+        step = abs(sympy.gcd_list(multiples))
+        unit = first * step * (1 if facts.holds(first > 0) else -1)
+        changed = integrand.xreplace(
+            {f: f.xreplace({x: 0}) * y ** sympy.cancel(s / unit) for f, s in slopes.items()}
+        )
+        if not changed.has(x) and facts.holds(unit > 0) and max(abs(s / unit) for s in nested) <= 24:
+            start, end = (end if end is sympy.oo else sympy.exp(unit * end) for end in (low, high))
+            terms = sympy.Add(*(term / (unit * y) for term in sympy.Add.make_args(changed)))
+            with suppress(_NotInTable):
+                return facts.rewrite(_Table(y, start, end, facts).evaluate(terms))
+    raise _NotInTable
 
 
 def unevaluated(integrand: Expr, x: sympy.Symbol, low: Expr, high: Expr) -> Expr:
     """Return the `Integral`, over a variable whose name nothing else in it has."""
     taken = {symbol.name for symbol in sympy.Tuple(integrand, low, high).atoms(sympy.Symbol)}
     names = ("u", "v", "w", "y", *(f"u{i}" for i in range(len(taken))))
-    u = sympy.Dummy(next(name for name in names if name not in taken), positive=True)
-    return sympy.Integral(
-        integrand.subs(x, u) if integrand.has(sympy.Derivative) else integrand.xreplace({x: u}),
-        (u, low, high),
-    )
+    index, name = next((i, name) for i, name in enumerate(names) if name not in taken)
+    u = sympy.Dummy(name, positive=True, dummy_index=10 + index)  # fixed, so equal integrals compare equal
+    return sympy.Integral(substitute(integrand, x, u), (u, low, high))
 
 
 def integral(
@@ -342,7 +356,7 @@ def integral(
     )
     try:
         try:
-            return _Table(x, low, high, facts).integrate(terms)
+            return _Table(x, low, high, facts).evaluate(terms)
         except _NotInTable:
             return _in_exponential(terms, x, low, high, facts)
     except _NotInTable:

@@ -6,42 +6,77 @@ import sympy
 
 from symrel.algebra._ring import Ring, expanded
 
-__all__ = ["collected", "compact", "derivative", "multiplied_out", "ratio"]
+__all__ = ["collected", "common_factor", "compact", "derivative", "multiplied_out", "ratio"]
 
+Expr = sympy.Expr
 _SMALL = 150
 """The most operations in a formula for which other forms are tried."""
 
 
-def multiplied_out(expression: sympy.Expr) -> sympy.Expr:
-    """Return a sum of products, expanding only those terms that hold a sum."""
+def multiplied_out(expression: Expr) -> Expr:
+    """Return a sum of products, expanding only those terms that hold a sum or repeat a base."""
 
-    def is_flat(term: sympy.Expr) -> bool:
+    def is_flat(term: Expr) -> bool:
         bases = [factor.as_base_exp() for factor in sympy.Mul.make_args(term)]
-        distinct = len({base for base, _ in bases}) == len(bases)
-        sums = [exponent for base, exponent in bases if base.is_Add and exponent.is_Integer and exponent > 0]
-        return distinct and not sums
+        has_sum = any(base.is_Add and exponent.is_Integer and exponent > 0 for base, exponent in bases)
+        return not has_sum and len({base for base, _ in bases}) == len(bases)
 
     return sympy.Add(*(term if is_flat(term) else expanded(term) for term in sympy.Add.make_args(expression)))
 
 
-def collected(expression: sympy.Expr, x: sympy.Symbol) -> sympy.Expr:
+def common_factor(expression: Expr) -> tuple[Expr, Expr]:
+    """Split a sum into the factor that its terms share, and the rest.
+
+    A denominator that is a number or a symbol counts as shared, so the rest has no such fractions.
+
+    >>> a, b = sympy.symbols("a b")
+    >>> common_factor(2 * a * b + 4 * b / a)
+    (2*b/a, a**2 + 2)
+    """
+    terms = [term.as_coeff_Mul(rational=True) for term in sympy.Add.make_args(expression)]
+    powers = [dict(map(_whole_power, sympy.Mul.make_args(rest))) for _, rest in terms]
+    number = sympy.gcd_list([coefficient for coefficient, _ in terms]) if len(terms) > 1 else terms[0][0]
+    number = -abs(number) if all(coefficient < 0 for coefficient, _ in terms) else abs(number)
+    shared = {}
+    for base in dict.fromkeys(base for term in powers for base in term):
+        exponents = [term.get(base, 0) for term in powers]
+        if all(exponents) or base.is_Symbol:
+            shared[base] = min(exponents)
+    rest = (
+        sympy.Mul(
+            coefficient / number,
+            *(base ** (term.get(base, 0) - shared.get(base, 0)) for base in term | shared),
+        )
+        for (coefficient, _), term in zip(terms, powers)
+    )
+    factor = sympy.Mul(number, *(base**exponent for base, exponent in shared.items()))
+    return factor, sympy.Add(*rest)
+
+
+def _whole_power(factor: Expr) -> tuple[Expr, int]:
+    return (factor.base, int(factor.exp)) if factor.is_Pow and factor.exp.is_Integer else (factor, 1)
+
+
+def collected(expression: Expr, x: sympy.Symbol) -> Expr:
     """Gather the terms that share their transcendental part: ``(1 + x) * exp(-x)``."""
     groups = defaultdict(list)
     for term in sympy.Add.make_args(expression):
         kernel, coefficient = [], []
         for factor in sympy.Mul.make_args(term):
-            base, exponent = factor.as_base_exp()
-            is_plain = not factor.has(x) or (base == x and exponent.is_Integer)
+            is_plain = not factor.has(x) or _whole_power(factor)[0] == x
             (coefficient if is_plain else kernel).append(factor)
-        groups[tuple(kernel)].append(term if not kernel else sympy.Mul(*coefficient))
-    terms = groups.pop((), [])
+        groups[tuple(kernel)].append((term, coefficient))
+    terms = [term for term, _ in groups.pop((), [])]
     for shared, parts in groups.items():
-        total = sympy.Add(*parts)
-        terms.append(sympy.Mul(sympy.factor_terms(total, clear=False) if len(parts) > 1 else total, *shared))
+        if len(parts) == 1:
+            terms.append(parts[0][0])
+        else:
+            total = sympy.Add(*(sympy.Mul(*coefficient) for _, coefficient in parts))
+            terms.append(sympy.Mul(*(common_factor(total) if total != 0 else [total]), *shared))
     return sympy.Add(*terms)
 
 
-def derivative(expression: sympy.Expr, x: sympy.Symbol) -> sympy.Expr:
+def derivative(expression: Expr, x: sympy.Symbol) -> Expr:
     """Return the derivative as a sum of products."""
     terms = []
     for term in sympy.Add.make_args(expression):
@@ -53,57 +88,77 @@ def derivative(expression: sympy.Expr, x: sympy.Symbol) -> sympy.Expr:
     return multiplied_out(sympy.Add(*terms))
 
 
-def _positive_factors(expression: sympy.Expr) -> sympy.Expr:
+def _without_minus(expression: Expr) -> Expr:
     """Absorb a leading minus sign: -1/(t - 1) becomes 1/(1 - t)."""
     if expression.is_Mul and expression.as_coeff_Mul()[0] < 0:
         for factor in expression.args:
-            base, exponent = factor.as_base_exp()
-            if base.is_Add and exponent.is_odd and any(term.as_coeff_Mul()[0] < 0 for term in base.args):
+            base, exponent = _whole_power(factor)
+            if base.is_Add and exponent % 2 and any(term.as_coeff_Mul()[0] < 0 for term in base.args):
                 return sympy.Mul(-1, (-base) ** exponent, *(f for f in expression.args if f is not factor))
     return expression
 
 
-def compact(expression: sympy.Expr) -> sympy.Expr:
+def _length(expression: Expr) -> int:
+    """Return the count of operations, with a charge for each fraction inside a fraction."""
+
+    def is_fraction(term: Expr) -> bool:
+        return any(f.q > 1 if f.is_Rational else _whole_power(f)[1] < 0 for f in sympy.Mul.make_args(term))
+
+    divisors = (power.base for power in expression.atoms(sympy.Pow) if power.exp.is_Integer and power.exp < 0)
+    nested = sum(is_fraction(term) for divisor in divisors if divisor.is_Add for term in divisor.args)
+    return int(sympy.count_ops(expression)) + 8 * nested
+
+
+def compact(expression: Expr) -> Expr:
     """Return the shortest of a few equal forms of a formula."""
-    if expression.is_Atom or expression.has(sympy.Integral, sympy.Piecewise, sympy.oo, sympy.Derivative):
+    if expression.is_Atom or expression.has(sympy.Integral, sympy.Piecewise, sympy.oo):
         return expression
     if len(expression.args) > 4 * _SMALL or (size := sympy.count_ops(expression)) > 20 * _SMALL:
         return expression
     forms = [expression]
-    if size <= _SMALL:
+    powers = [power for power in expression.atoms(sympy.Pow) if power.exp.is_Integer]
+    sums = [power for power in powers if power.base.is_Add]
+    if size <= _SMALL and all(
+        len(power.base.args) ** abs(power.exp) <= 64 for power in sums if power.exp > 0
+    ):
         forms.append(multiplied_out(expression))
-        degrees = [abs(power.exp) for power in expression.atoms(sympy.Pow) if power.exp.is_Integer]
-        sums = {power.base for power in expression.atoms(sympy.Pow) if power.base.is_Add}
-        if (
-            not expression.is_number
-            and expression.is_rational_function()
-            and max(degrees, default=0) <= 12
-            and len(sums) <= 4
-        ):
-            forms.append(_positive_factors(sympy.factor(expression)))
-    if expression.is_Add and not expression.is_number:
-        forms.append(sympy.factor_terms(expression, clear=False))
-    return min(forms, key=sympy.count_ops)
+    if size <= _SMALL and expression.free_symbols and _is_rational(expression):
+        bases = {power.base for power in sums}
+        if len(bases) <= 6 and all(abs(power.exp) <= 12 for power in powers):
+            forms.append(_without_minus(sympy.factor(expression)))
+    if expression.is_Add and expression.free_symbols:
+        forms.append(_without_minus(sympy.Mul(*common_factor(expression))))
+    return min(forms, key=_length)
 
 
-def ratio(numerator: sympy.Expr, denominator: sympy.Expr, x: sympy.Symbol) -> sympy.Expr:
+def _is_rational(expression: Expr) -> bool:
+    """Whether a formula is built from symbols and rational numbers by the four operations."""
+    return all(
+        node.is_Symbol
+        or node.is_Rational
+        or node.is_Add
+        or node.is_Mul
+        or (node.is_Pow and node.exp.is_Integer)
+        for node in sympy.preorder_traversal(expression)
+    )
+
+
+def ratio(numerator: Expr, denominator: Expr, x: sympy.Symbol) -> Expr:
     """Return a quotient of two sums, with their common factors cancelled."""
-    if numerator == 0 or numerator.has(sympy.Integral, sympy.oo):
-        return numerator / denominator
+    if numerator == 0 or denominator == 1 or numerator.has(sympy.Integral, sympy.oo):
+        return compact(numerator) / denominator
     ring = Ring([numerator, denominator])
     top, bottom = ring.elements
     if top.is_zero():
         return sympy.S.Zero
     few = top.context().nvars() <= 8 and max(*top.degrees(), *bottom.degrees()) <= 5000
     common = top.gcd(bottom) if few else top.term_content().gcd(bottom.term_content())
-    outside, inside = sympy.S.One, []
+    factors = []
     for side, exponent in ((top / common, 1), (bottom / common, -1)):
-        content = side.term_content()
-        number, rest = ring.expression(side / content).as_content_primitive()
-        if side.coeffs()[-1] < 0:
-            number, rest = -number, -rest
-        outside *= (number * ring.expression(content)) ** exponent
-        inside.append(collected(rest, x) ** exponent)
-    whole = sympy.Mul(outside, *inside)
-    whole = _positive_factors(sympy.powsimp(whole, combine="exp") if len(top) + len(bottom) < 20 else whole)
-    return compact(whole) if whole.is_rational_function() else whole
+        content = side.term_content() * (1 if side.coeffs()[-1] > 0 else -1)
+        rest = ring.expression(side / content)
+        outside, inside = common_factor(rest) if few else rest.as_content_primitive()
+        factors += [(outside * ring.expression(content)) ** exponent, collected(inside, x) ** exponent]
+    whole = sympy.Mul(*factors)
+    whole = _without_minus(sympy.powsimp(whole, combine="exp") if len(top) + len(bottom) < 20 else whole)
+    return compact(whole) if _is_rational(whole) else whole

@@ -12,7 +12,7 @@ import sympy
 from symrel._errors import ModelError, brief
 from symrel._exact import exact, probability
 from symrel.algebra._asymptotics import decay, log_log_decay
-from symrel.algebra._elementary import right_limit
+from symrel.algebra._elementary import right_limit, split_powers
 from symrel.algebra._facts import Facts, by_cases
 from symrel.algebra._integrals import integral, unevaluated
 from symrel.algebra._switches import stretches
@@ -127,9 +127,13 @@ class Law(Described, ABC):
         """All the pieces, in order. Raises `Undecided` if their order depends on the parameters."""
         return self._pieces_from(ZERO, self._facts)
 
-    def _last_formula(self, facts: Facts) -> Expr:
+    def _after_breaks(self, facts: Facts) -> tuple[Expr, Facts]:
+        """Return a time in the last piece, with the facts that place it there."""
         late = sympy.Dummy("late", positive=True)
-        return self._formula(late, facts.also(*(late > b for b in self._breaks)))
+        return late, facts.also(*(late > b for b in self._breaks))
+
+    def _last_formula(self, facts: Facts) -> Expr:
+        return self._formula(*self._after_breaks(facts))
 
     def _moment_is_finite(self, order: Expr, facts: Facts) -> bool | None:
         index = self._decay(True, facts)
@@ -233,7 +237,7 @@ class Law(Described, ABC):
         r"""Return :math:`m(t) = E(T - t \mid T > t)`, which is 0 once the survival function is.
 
         >>> sr.Lomax(shape=3, scale=2).mean_residual_life(sympy.Symbol("t"))
-        (t + 2)/2
+        t/2 + 1
         """
         t = as_time(t)
         if digits is not None:
@@ -243,7 +247,7 @@ class Law(Described, ABC):
             if t.is_number:
                 survival = self._value(t, facts)
                 return ZERO if survival == 0 else ratio(self._excess(ONE, t, facts), survival, TIME)
-            survival = self._formula(t, facts)
+            survival = split_powers(self._formula(t, facts), TIME, facts)
             if survival == 0:
                 return ZERO
             now = sympy.Dummy("now", nonnegative=True)
@@ -296,7 +300,10 @@ class Law(Described, ABC):
             if second is sympy.oo:
                 return second
             difference = compact(second) - compact(self._excess(ONE, ZERO, facts)) ** 2
-            return compact(multiplied_out(difference) if difference.is_number else difference)
+            is_plain_number = (
+                difference.is_number and not difference.has(sympy.Integral) and len(second.args) < 20
+            )
+            return compact(multiplied_out(difference) if is_plain_number else difference)
 
         return by_cases(compute, self._facts.given(given))
 
@@ -313,21 +320,22 @@ class Law(Described, ABC):
             return numbers.quantile(self, level, digits)
 
         def compute(facts: Facts) -> Expr:
-            found = self._quantile(level, facts)
-            if found is not None:
-                return found
-            below = sympy.Piecewise((1, self.survival(TIME) > 1 - level), (0, True))
-            return unevaluated(below, TIME, ZERO, sympy.oo)
+            if (found := self._quantile(level, facts)) is not None:
+                return compact(found)
+            is_early = sympy.Heaviside(self.survival(TIME) - (1 - level), 0, evaluate=False)
+            return unevaluated(is_early, TIME, ZERO, sympy.oo)
 
         return by_cases(compute, self._facts if level.is_number else self._facts.also(level > 0, level < 1))
 
     def _limit(self, given: Any, digits: int | None, reciprocal: bool) -> Expr:
+        unknown = sympy.Dummy("unknown")
+
         def compute(facts: Facts) -> Expr:
             rate = self._decay(False, facts)
-            return sympy.nan if rate is None else rate
+            return unknown if rate is None else rate
 
         def finish(rate: Expr) -> Expr:
-            if rate is sympy.nan:
+            if rate == unknown:
                 t = sympy.Dummy("t", positive=True)
                 return sympy.Limit(self.mean_residual_life(t) if reciprocal else self.hazard(t), t, sympy.oo)
             return rate if not reciprocal else sympy.oo if rate == 0 else 1 / rate

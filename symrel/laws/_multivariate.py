@@ -27,7 +27,9 @@ Shock = tuple[frozenset[int], Expr]
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class MultivariatePareto(JointLaw):
-    r"""The law with joint survival :math:`(t_1 + \dots + t_n - n + 1)^{-\text{shape}}` for all :math:`t_i \ge 1`.
+    r"""The law with joint survival :math:`(t_1 + \dots + t_n - n + 1)^{-\text{shape}}`.
+
+    Every lifetime exceeds 1, so the formula is for all :math:`t_i \ge 1`.
 
     >>> system = sr.consecutive_within(2, 3, 8, kind="F")
     >>> sr.lifetime(system, sr.MultivariatePareto(shape=2)).mean()

@@ -34,6 +34,13 @@ def _solve(formula: Expr, level: Expr, start: Expr, end: Expr, facts: Facts) -> 
     inside = facts.also(start < TIME, *[end > TIME] * (end is not sympy.oo))
     if (direct := invert(formula, TIME, level, inside)) is not None:
         return direct
+    if formula.free_symbols == {TIME} and formula.is_rational_function(TIME) and level.is_Rational:
+        x = sympy.Symbol("x")
+        numerator = attempt(
+            lambda: sympy.cancel(formula.xreplace({TIME: x}) - level).as_numer_denom()[0].as_poly(x)
+        )
+        if numerator is not None and start.is_number and end.is_number:
+            return root_between(numerator, start, end)
     ring = Ring([formula])
     (polynomial,) = ring.elements
     if polynomial.context().nvars() > 1 or polynomial.total_degree() > _HIGHEST_DEGREE:

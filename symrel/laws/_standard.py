@@ -133,7 +133,7 @@ class Weibull(_Standard):
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Gamma(_Standard):
-    r"""The law with density :math:`\lambda^a t^{a-1} e^{-\lambda t} / \Gamma(a)`: shape a, rate :math:`\lambda`.
+    r"""The law of shape a and rate b, with density :math:`b^a t^{a-1} e^{-bt} / \Gamma(a)`.
 
     >>> sr.Gamma(shape=2, rate=1).survival(sympy.Symbol("t"))
     (t + 1)*exp(-t)
@@ -175,6 +175,11 @@ class Gamma(_Standard):
             else sympy.gamma(self.shape + order) / sympy.gamma(self.shape)
         )
         return rising * raised(self.rate, -order, facts)
+
+    def _quantile(self, q: Expr, facts: Facts) -> Expr | None:
+        if self.shape == 2 and q not in (0, 1):
+            return -(1 + sympy.LambertW((q - 1) / sympy.E, -1)) / self.rate
+        return super()._quantile(q, facts)
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -254,7 +259,7 @@ class LogNormal(_Standard):
 
     def _density(self, at: Expr, facts: Facts) -> Expr:
         bell = sympy.exp(-((sympy.log(TIME) - self.mu) ** 2) / (2 * self.sigma**2))
-        return ZERO if at == 0 else bell / (sympy.sqrt(2 * sympy.pi) * self.sigma * TIME)
+        return bell / (sympy.sqrt(2 * sympy.pi) * self.sigma * TIME)
 
     def _ball(self, quantity: Quantity, t: arb) -> arb:
         width = ball(self.sigma) * arb(2).sqrt()

@@ -71,7 +71,7 @@ def assumed_ranges(formula: Expr, variables: Sequence[sympy.Symbol]) -> Facts:
 
 
 def is_power_like(formula: Expr, *variables: sympy.Symbol) -> bool:
-    """Whether the only functions of the variables are exponentials, so that no logarithm hides in the tail."""
+    """Whether the only functions are exponentials, so that no logarithm hides in the tail."""
     calls = (call for call in formula.atoms(sympy.Function, sympy.Integral) if call.has(*variables))
     varying_powers = any(p.base.has(*variables) and p.exp.has(*variables) for p in formula.atoms(sympy.Pow))
     return not varying_powers and all(isinstance(call, (sympy.exp, *SWITCHES)) for call in calls)

@@ -5,6 +5,7 @@ from __future__ import annotations
 from abc import abstractmethod
 from collections.abc import Callable
 from functools import cached_property
+from typing import Any
 
 import sympy
 
@@ -13,13 +14,13 @@ from symrel.algebra._asymptotics import decay, is_regular
 from symrel.algebra._facts import Facts
 from symrel.algebra._tidy import collected, multiplied_out
 from symrel.laws._coupled import Coupled
-from symrel.laws._joint import Joint, Orthant
+from symrel.laws._joint import Group, Joint, Orthant
 from symrel.laws._law import Law
 from symrel.laws._numbers import curve_of
 from symrel.laws._time import TIME, Curve, Quantity
 from symrel.lifetimes._lifetime import Lifetime
 from symrel.lifetimes._mixture import series_weights
-from symrel.lifetimes._tails import cheapest_path
+from symrel.lifetimes._tails import cheapest_path, lightest_counts
 
 __all__ = ["Dependent", "Expansion", "Terms"]
 
@@ -36,6 +37,14 @@ class Expansion(Law):
     @abstractmethod
     def _terms(self) -> Terms:
         """The weights, with orthants on the joint law's own side."""
+
+    @property
+    def _facts(self) -> Facts:
+        return self._joint.facts
+
+    @property
+    def _ingredients(self) -> tuple[Expr, ...]:
+        return self._joint.ingredients
 
     def _sum(self, probability: Callable[[Orthant], Expr]) -> Expr:
         check_limit("terms", len(self._terms), "the sum over sets of components")
@@ -83,36 +92,51 @@ class Dependent(Lifetime, Expansion):
             *((-b, orthant) for b, orthant in series_weights(self.system.dual(), self._joint.types)),
         ]
 
+    def _leaders(self, probability: Callable[[Orthant], Expr]) -> list[Expr]:
+        """Return functions, the largest of which decays at the rate of the survival function.
+
+        Where they are at hand these are the survival functions of the minimal path sets, in
+        which nothing cancels.
+        """
+        if self._joint.side == "cdf":
+            return [self._sum(probability)]
+        paths = lightest_counts(self.system._diagram, self._joint.types)
+        return [probability(tuple(Group(j, size) for j, size in enumerate(path) if size)) for path in paths]
+
+    def _decay_of_formula(self, logarithmic: bool, facts: Facts) -> Expr | None:
+        late, beyond = self._after_breaks(facts)
+        leaders = self._leaders(lambda orthant: self._joint.formula(orthant, late, beyond))
+        return _least_decay(leaders, logarithmic, facts)
+
     def _decay(self, logarithmic: bool, facts: Facts) -> Expr | None:
         joint = self._joint
         if not isinstance(joint, Coupled):
-            formula = self._last_formula(facts)
-            return decay(formula, TIME, logarithmic, facts) if is_regular(formula, TIME) else None
+            return self._decay_of_formula(logarithmic, facts)
         relevant = {joint.types[i] for i in self.system._diagram.relevant()}
-        rates = [
-            law._decay(logarithmic, facts) if kind in relevant else sympy.S.One
-            for kind, law in enumerate(joint.marginals)
-        ]
+        laws = enumerate(joint.marginals)
+        rates = [law._decay(logarithmic, facts) if kind in relevant else sympy.S.One for kind, law in laws]
         if any(rate is None or rate.has(sympy.Limit) for rate in rates):
             return None
         norm = joint.copula._tail_norm(joint.side, len(joint.types), facts)
         if norm is not None:
             return cheapest_path(self.system._diagram, [rates[kind] for kind in joint.types], facts, norm)
-        return self._decay_through(joint, rates, logarithmic, facts)
+        found = self._decay_with_exponentials(joint, rates, facts)
+        return self._decay_of_formula(logarithmic, facts) if found is None else found
 
-    def _decay_through(
-        self, joint: Coupled, rates: list[Expr], logarithmic: bool, facts: Facts
-    ) -> Expr | None:
-        """Read the rate off the formula, with each marginal replaced by a plain one of the same rate.
+    def _decay_with_exponentials(self, joint: Coupled, rates: list[Any], facts: Facts) -> Expr | None:
+        """Read the rate off the formula, with each marginal replaced by an exponential of the same rate.
 
         That is sound where the copula varies regularly at the corner, which a finite answer shows.
         """
-        proper = [rate for rate in rates if rate not in (0, sympy.oo)]
-        if len(proper) == len(rates):
-            unit = proper[0] if all((rate / proper[0]).is_Rational for rate in proper) else sympy.S.One
-            plain = [sympy.exp(-rate / unit * TIME) for rate in rates]
-            formula = self._sum(lambda orthant: joint.combine(orthant, lambda group: plain[group.type]))
-            found = decay(formula, TIME, False, facts)
-            if found is not None and found not in (0, sympy.oo):
-                return unit * found
-        return super()._decay(logarithmic, facts)
+        if any(rate in (0, sympy.oo) for rate in rates):
+            return None
+        unit = rates[0] if all((rate / rates[0]).is_Rational for rate in rates) else sympy.S.One
+        plain = [sympy.exp(-rate / unit * TIME) for rate in rates]
+        leaders = self._leaders(lambda orthant: joint.combine(orthant, lambda group: plain[group.type]))
+        found = _least_decay(leaders, False, facts)
+        return None if found in (None, 0, sympy.oo) else unit * found
+
+
+def _least_decay(functions: list[Expr], logarithmic: bool, facts: Facts) -> Expr | None:
+    rates = [decay(f, TIME, logarithmic, facts) if is_regular(f, TIME) else None for f in functions]
+    return None if None in rates else facts.least(rates)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -15,6 +16,7 @@ from symrel.laws._coupled import Copula, Coupled, Independence
 from symrel.laws._joint import Joint, JointLaw, Side
 from symrel.laws._law import Law
 from symrel.lifetimes._mixture import Mixture, mixture
+from symrel.structures._gates import at_least
 from symrel.structures._system import System
 
 __all__ = ["Lifetime"]
@@ -62,6 +64,11 @@ class Lifetime(Law):
         other = replace(self, system=system)
         other._set(_joint=self._joint)
         return other
+
+    def _of_some(self, members: Sequence[Label], needed: int) -> Lifetime:
+        """Return the lifetime of the system that works while `needed` of some components do."""
+        gate = replace(at_least(needed, members), declared=self._components)
+        return self._with(System(gate, f"{needed}-out-of-{len(members)}:G"))
 
     def mixture(self, basis: str) -> Mixture:
         r"""Return weights and lifetimes with :math:`\bar F(t) = \sum_j w_j \bar F_j(t)`.

@@ -9,12 +9,9 @@ import sympy
 from flint import fmpz_mpoly_ctx
 
 from symrel._errors import ModelError, brief
-from symrel._labels import Label
-from symrel._printer import latex_label
+from symrel._printer import latex_label, latex_math
 from symrel.diagram._probability import polynomial_probability
 from symrel.laws._joint import Group, Orthant, members_of
-from symrel.structures._gates import Gate
-from symrel.structures._rules import AtLeast
 from symrel.structures._system import System
 
 if TYPE_CHECKING:
@@ -44,13 +41,13 @@ class Mixture(NamedTuple):
 
     def __repr__(self) -> str:
         terms = (f"{weight}*P(T_{{{name}}} > t)" for weight, name, _ in self._subscripts())
-        return "P(T > t) = " + " + ".join(terms).replace("+ -", "- ")
+        return "P(T > t) = " + " + ".join(terms).replace("+ -", "- ").replace(" 1*P", " P")
 
     def _latex_(self) -> str:
-        terms = (
-            rf"{'-' if weight < 0 else '+'} {sympy.latex(abs(weight)) * (abs(weight) != 1)} \bar F_{{{name}}}(t)"
-            for weight, _, name in self._subscripts()
-        )
+        terms = []
+        for weight, _, name in self._subscripts():
+            size = "" if abs(weight) == 1 else latex_math(abs(weight)) + " "
+            terms.append(rf"{'-' if weight < 0 else '+'} {size}\bar F_{{{name}}}(t)")
         return r"\bar F(t) = " + " ".join(terms).removeprefix("+ ")
 
     def _repr_latex_(self) -> str:
@@ -82,17 +79,14 @@ def mixture(lifetime: Lifetime, basis: str) -> Mixture:
     system, labels, types = lifetime.system, lifetime._components, lifetime._joint.types
     system._require_failure("mixture representation")
 
-    def term(members: Sequence[Label], failures: int) -> Lifetime:
-        rule = AtLeast(len(members) - failures + 1, len(members))
-        name = f"{failures}-out-of-{len(members)}:F"
-        return lifetime._with(System(Gate(rule, tuple(members), labels), name))
-
     if basis == "order statistics":
         if not lifetime._is_exchangeable:
             raise ModelError(
                 'order statistics need exchangeable components; use the basis "series" or "parallel"'
             )
-        return Mixture(system.signature(), tuple(term(labels, i) for i in range(1, len(labels) + 1)))
+        return Mixture(
+            system.signature(), tuple(lifetime._of_some(labels, k) for k in range(len(labels), 0, -1))
+        )
     source = system if basis == "series" else system.dual()
     if lifetime._is_exchangeable:
         rows = [(weight, labels[:j]) for j, weight in enumerate(source.minimal_signature(), 1)]
@@ -101,5 +95,5 @@ def mixture(lifetime: Lifetime, basis: str) -> Mixture:
             (sympy.Integer(weight), tuple(labels[i] for i, _ in sorted(members_of(orthant, types))))
             for weight, orthant in series_weights(source, types)
         ]
-    terms = (term(members, 1 if basis == "series" else len(members)) for _, members in rows)
+    terms = (lifetime._of_some(members, len(members) if basis == "series" else 1) for _, members in rows)
     return Mixture(tuple(weight for weight, _ in rows), tuple(terms))

@@ -34,9 +34,7 @@ from symrel.lifetimes._dependent import Expansion, Terms
 from symrel.lifetimes._independent import Independent
 from symrel.lifetimes._lifetime import Lifetime
 from symrel.lifetimes._mixture import series_weights
-from symrel.structures._gates import all_of
 from symrel.structures._standard import series
-from symrel.structures._system import System
 
 __all__ = ["residual_strength", "stress_strength"]
 
@@ -130,9 +128,8 @@ class _Margin(Expansion):
     lifetime: Lifetime
     x: Expr
 
-    @cached_property
-    def _joint(self) -> Any:  # type: ignore[override]
-        return self.lifetime._joint
+    def __post_init__(self) -> None:
+        self._set(_joint=self.lifetime._joint)
 
     @property
     def _facts(self) -> Facts:
@@ -158,13 +155,17 @@ class _Margin(Expansion):
 class _IndependentMargin(_Margin):
     """The same by one pass, in which a component is up above y + x and down between y and y + x."""
 
+    @property
+    def _laws(self) -> Any:
+        return self.lifetime._laws
+
     @cached_property
     def _breaks(self) -> tuple[Expr, ...]:
-        own = [b for law in self._joint.marginals for b in law._breaks]
+        own = [b for law in dict.fromkeys(self._laws) for b in law._breaks]
         return tuple(b for b in dict.fromkeys([*own, *(b - self.x for b in own)]) if not b.is_nonpositive)
 
     def _curve(self, quantity: Quantity, at: Expr, exactly: bool = False) -> Curve:
-        laws, types = self._joint.marginals, self._joint.types
+        laws, types = tuple(dict.fromkeys(self._laws)), self._joint.types
         now, later = ([law._curve("survival", time, exactly) for law in laws] for time in (at, at + self.x))
 
         def curve(y: arb) -> arb:
@@ -187,7 +188,7 @@ def residual_strength(T: Law, stress: Any, x: Any, digits: int | None = None, *,
     strength, load, margin = as_law(T, "T"), _read_stress(stress), as_time(x, "x")
     whole = strength if isinstance(strength, Lifetime) else Independent(series(1), (1,), (strength,))
     spare = (_IndependentMargin if type(whole) is Independent else _Margin)(whole, margin)
-    weakest = whole._with(System(all_of(whole._components)))
+    weakest = whole._of_some(whole._components, len(whole._components))
     never = "no component strengths can all exceed this stress, so the condition has probability 0"
     if digits is not None:
         check_digits(digits)

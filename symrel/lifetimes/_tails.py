@@ -17,13 +17,13 @@ from symrel.algebra._elementary import raised
 from symrel.algebra._facts import Facts
 from symrel.diagram._diagram import Diagram
 
-__all__ = ["Vector", "cheapest_path", "lightest_vectors"]
+__all__ = ["cheapest_path", "lightest_counts"]
 
 Expr = sympy.Expr
 Vector = tuple[Fraction | int, ...]
 
 
-def lightest_vectors(
+def _lightest(
     diagram: Diagram,
     weights: Sequence[Vector | None],
     size: int,
@@ -51,6 +51,13 @@ def lightest_vectors(
         return front
 
     return diagram.fold([], [(0,) * size], join)
+
+
+def lightest_counts(diagram: Diagram, types: Sequence[int]) -> list[tuple[int, ...]]:
+    """Return the minimal vectors of how many components of each type a path set has."""
+    size = max(types, default=0) + 1
+    units = [tuple(int(j == kind) for j in range(size)) for kind in range(size)]
+    return [tuple(map(int, counts)) for counts in _lightest(diagram, [units[kind] for kind in types], size)]
 
 
 def _coordinates(weight: Expr, facts: Facts) -> dict[Expr, Fraction]:
@@ -97,5 +104,5 @@ def cheapest_path(diagram: Diagram, rates: Sequence[Expr], facts: Facts, norm: E
 
     are_related = norm == 1 and not (facts.are_signs and all(term.is_Symbol or term == 1 for term in basis))
     weights = [vectors.get(rate) for rate in rates]
-    front = lightest_vectors(diagram, weights, len(basis), operator.add if norm == 1 else max, beats)
+    front = _lightest(diagram, weights, len(basis), operator.add if norm == 1 else max, beats)
     return facts.least(map(value, front))

@@ -1,0 +1,164 @@
+"""Bounds that use only the reliability of each component, and an assumption on their dependence.
+
+References
+----------
+Barlow and Proschan (1975), Statistical Theory of Reliability and Life Testing, chapter 2.
+Megraoui and Belaloui (2019), Reliability bounds of dependent linear consecutive k-out-of-n:G
+systems.
+"""
+
+import math
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import sympy
+from flint import arb
+
+from symrel._balls import ball, evaluate, require_numbers
+from symrel._errors import ModelError, brief
+from symrel._exact import probability
+from symrel._labels import per_component
+from symrel._limits import check_limit
+from symrel._precision import to_digits
+from symrel.bounds._clipping import at_least_zero, at_most_one
+from symrel.laws._joint import number_types
+from symrel.lifetimes._tails import lightest_counts
+from symrel.structures._standard import consecutive
+from symrel.structures._system import System, as_system
+
+__all__ = ["esary_proschan", "min_max", "orthant", "read_reliabilities"]
+
+Expr = sympy.Expr
+
+
+def read_reliabilities(system: System, p: Any) -> tuple[Expr, ...]:
+    """Return the reliability of each component."""
+    return per_component(p, as_system(system).components, probability, "p")
+
+
+def _greatest(values: Iterable[Expr]) -> Expr:
+    distinct = set(values) or {sympy.S.Zero}
+    return max(distinct) if all(v.is_number for v in distinct) else sympy.Max(*distinct, evaluate=False)
+
+
+def _run_length(system: System) -> int:
+    """Return the k for which a system is consecutive k-out-of-n:G, in the order of its components."""
+    pattern, labels = system._pattern, system.components
+    if pattern is not None and (pattern.m, pattern.kind, pattern.circular) == (pattern.k, "G", False):
+        return pattern.k
+    k = next((j for j, working in enumerate(system._counts) if working), 0)
+    if k == 0 or system != consecutive(k, labels, kind="G"):
+        raise ModelError(
+            f"the orthant bounds are for a linear consecutive k-out-of-n:G system, not {system!r}"
+        )
+    return k
+
+
+def orthant(
+    system: System, p: Any, digits: int | None = None, *, clip: bool = True, side: str = "both"
+) -> Any:
+    """Return (lower, upper) for a linear consecutive k-out-of-n:G system with positive orthant dependence.
+
+    The lower bound needs ``2k >= n``, and that any set of components is jointly up at least as
+    often as if they were independent. The upper bound needs this of pairs only, and holds for
+    every k. ``side="lower"`` or ``"upper"`` returns that bound alone.
+
+    >>> sr.bounds.orthant(sr.consecutive(2, 3, kind="G"), 0.9)
+    (18/25, 99/100)
+    """
+    p = read_reliabilities(system, p)
+    if side not in ("both", "lower", "upper"):
+        raise ModelError(f'side={brief(side)} must be "both", "lower" or "upper"')
+    k, n, q = _run_length(system), len(p), [1 - x for x in p]
+    if 2 * k < n and side != "upper":
+        raise ModelError(f'the lower orthant bound needs 2k >= n, but k={k} and n={n}; ask for side="upper"')
+    longer, exact = range(n - k), range(n - k + 1)
+    lower = sympy.Add(
+        k - n, *(_greatest(q[i : i + k + 1]) for i in longer), *(sympy.Mul(*p[i : i + k]) for i in exact)
+    )
+    upper = sympy.Add(1, -_greatest(q[n - k :]), *(q[i + k] * (1 - _greatest(q[i : i + k])) for i in longer))
+    if clip and k < n:
+        lower, upper = at_least_zero(lower), at_most_one(upper)
+    bounds = {"lower": evaluate(lower, digits), "upper": evaluate(upper, digits)}
+    return tuple(bounds.values()) if side == "both" else bounds[side]
+
+
+def _no_path_works(system: System, p: Sequence[Expr], digits: int | None, complement: bool) -> Expr:
+    """Return the chance that no minimal path set works, were they independent; or 1 minus that."""
+    paths, values, kinds = system.minimal_path_sets(), list(dict.fromkeys(p)), number_types(p)
+    if len(values) == 1:
+        shapes = {(0,) * size: number for size, number in paths.count_by_size().items()}
+    else:
+        check_limit("sets", paths.count(), "the Esary-Proschan bound")
+        shapes = Counter(tuple(sorted(kinds[i] for i in members)) for members in paths._by_position())
+    if digits is None:
+        bits = max((x.q.bit_length() - 1 for x in values if x.is_Rational), default=0)
+        check_limit(
+            "digits",
+            bits * sum(len(shape) * n for shape, n in shapes.items()) / 4,
+            "the exact bound (try digits=)",
+        )
+        check_limit("terms", len(shapes), "the Esary-Proschan bound")
+        product = sympy.Mul(
+            *((1 - sympy.Mul(*(values[j] for j in shape))) ** n for shape, n in shapes.items())
+        )
+        return 1 - product if complement else product
+    require_numbers(*values)
+    if any(all(values[j] == 1 for j in shape) for shape in shapes):
+        return evaluate(sympy.Integer(complement), digits)
+
+    def compute() -> arb:
+        balls = [ball(x) for x in values]
+        logarithm = sum(
+            (n * (-math.prod(balls[j] for j in shape)).log1p() for shape, n in shapes.items()), arb(0)
+        )
+        return -logarithm.expm1() if complement else logarithm.exp()
+
+    return to_digits(compute, digits)
+
+
+def esary_proschan(
+    system: System, p: Any, digits: int | None = None, *, clip: bool = True
+) -> tuple[Expr, Expr]:
+    r"""Return (lower, upper) for any system of independent components.
+
+    .. math:: \prod_K (1 - \prod_{i \in K} q_i) \le R \le 1 - \prod_P (1 - \prod_{i \in P} p_i)
+
+    over the minimal cut sets K and path sets P. With one `p` for all, no set is listed. Both lie
+    in [0, 1], so `clip` changes nothing.
+
+    >>> sr.bounds.esary_proschan(sr.bridge(), 0.9, digits=5)
+    (0.97814, 0.99735)
+    """
+    p = read_reliabilities(system, p)
+    return _no_path_works(system.dual(), [1 - x for x in p], digits, False), _no_path_works(
+        system, p, digits, True
+    )
+
+
+def _best_path(system: System, p: Sequence[Expr]) -> Expr:
+    """Return the greatest product of reliabilities over a path set."""
+    if all(x.is_Rational for x in p):
+        return system._diagram.fold(sympy.S.Zero, sympy.S.One, lambda i, low, high: max(low, p[i] * high))
+    values = list(dict.fromkeys(p))
+    return _greatest(
+        sympy.Mul(*map(pow, values, counts)) for counts in lightest_counts(system._diagram, number_types(p))
+    )
+
+
+def min_max(system: System, p: Any, digits: int | None = None, *, clip: bool = True) -> tuple[Expr, Expr]:
+    r"""Return (lower, upper) for any system of associated components, independent ones included.
+
+    .. math:: \max_P \prod_{i \in P} p_i \le R \le \min_K \Big(1 - \prod_{i \in K} q_i\Big)
+
+    Positive orthant dependence, upper and lower, is enough. Both lie in [0, 1], so `clip` changes
+    nothing.
+
+    >>> sr.bounds.min_max(sr.bridge(), 0.9)
+    (81/100, 99/100)
+    """
+    p = read_reliabilities(system, p)
+    return evaluate(_best_path(system, p), digits), evaluate(
+        1 - _best_path(system.dual(), [1 - x for x in p]), digits
+    )

@@ -1,0 +1,128 @@
+"""The signature by simulation, for systems whose diagram would be too large."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import sympy
+
+from symrel._errors import ModelError, brief
+from symrel._exact import integer
+from symrel._printer import Displayed
+from symrel._progress import progress
+from symrel.laws._law import Law
+from symrel.laws._numbers import require_numeric
+from symrel.lifetimes._joining import lifetime
+from symrel.lifetimes._lifetime import Lifetime
+from symrel.lifetimes._order_statistics import Sample
+from symrel.structures._standard import series
+from symrel.structures._system import System, as_system
+
+__all__ = ["Estimate", "SignatureEstimate", "simulate_signature"]
+
+_CELLS_AT_ONCE = 1 << 22
+_DIGITS = 10
+
+
+class Estimate(NamedTuple):
+    """A Monte Carlo estimate and its standard error. It is evidence, not proof."""
+
+    value: float
+    standard_error: float
+
+
+@dataclass(frozen=True, repr=False)
+class SignatureEstimate(Displayed):
+    """A simulated signature, as `simulate_signature` returns it."""
+
+    _tallies: tuple[int, ...]
+
+    @property
+    def samples(self) -> int:
+        """The number of random orders of failure."""
+        return sum(self._tallies)
+
+    @property
+    def signature(self) -> tuple[sympy.Rational, ...]:
+        """The share of the samples in which the i-th failure was fatal. They sum to exactly 1."""
+        samples = self.samples
+        return tuple(sympy.Rational(tally, samples) for tally in self._tallies)
+
+    @property
+    def standard_errors(self) -> tuple[float, ...]:
+        """The binomial standard error of each share. A share of 0 may hide one of about 3/samples."""
+        samples = self.samples
+        return tuple(math.sqrt(tally * (samples - tally) / samples**3) for tally in self._tallies)
+
+    def _components(self, laws: Any, joining: dict[str, Any]) -> Lifetime:
+        whole = lifetime(series(len(self._tallies)), laws, **joining)
+        if not whole._is_exchangeable:
+            raise ModelError(
+                "a signature gives the lifetime only for exchangeable components, and these differ"
+            )
+        require_numeric(whole)
+        return whole
+
+    def _average(self, laws: Any, joining: dict[str, Any], of: Callable[[Law], sympy.Expr]) -> Estimate:
+        """Return the average of a quantity of the order statistics, weighted by the signature."""
+        sample, samples = Sample(self._components(laws, joining)), self.samples
+        rows = [(n, float(of(sample.order_statistic(i)))) for i, n in enumerate(self._tallies, 1) if n]
+        mean = math.fsum(n * value for n, value in rows) / samples
+        if math.isinf(mean):
+            return Estimate(mean, 0.0)
+        return Estimate(mean, math.hypot(*(math.sqrt(n) * (value - mean) for n, value in rows)) / samples)
+
+    def survival(self, laws: Any, t: Any, *, copula: Any = None, survival_copula: Any = None) -> Estimate:
+        """Estimate P(T > t) for exchangeable components, given as in `lifetime`."""
+        joining = {"copula": copula, "survival_copula": survival_copula}
+        return self._average(laws, joining, lambda law: law.survival(t, _DIGITS))
+
+    def mean(self, laws: Any, *, copula: Any = None, survival_copula: Any = None) -> Estimate:
+        """Estimate the mean life for exchangeable components, given as in `lifetime`."""
+        joining = {"copula": copula, "survival_copula": survival_copula}
+        return self._average(laws, joining, lambda law: law.mean(_DIGITS))
+
+    def __repr__(self) -> str:
+        shares = brief([round(float(share), 4) for share in self.signature])
+        return f"<signature estimated from {self.samples:,} samples: {shares}>"
+
+    def _latex_(self) -> str:
+        rows = enumerate(zip(self.signature, self.standard_errors), 1)
+        return r",\ ".join(rf"\hat s_{{{i}}} = {float(s):.4f} \pm {error:.4f}" for i, (s, error) in rows if s)
+
+
+def simulate_signature(system: System, samples: int, seed: int | None = None) -> SignatureEstimate:
+    """Estimate the signature from random orders of failure, using only the structure function.
+
+    The fatal failure of each order is found by bisection, for many orders at once. The same
+    `seed` gives the same estimate.
+
+    >>> estimate = sr.simulate_signature(sr.consecutive_within(40, 80, 400, kind="F"), 2000, seed=1)
+    >>> sum(estimate.signature)
+    1
+    >>> value, error = estimate.survival(sr.Exponential(rate=1), 0.5)
+    >>> 0.3 < value < 0.8 and error < 0.02
+    True
+    """
+    import numpy as np
+
+    labels, samples = as_system(system).components, integer(samples, "samples", least=1)
+    if system.works(()) or not system.works(labels):
+        raise ModelError(
+            "this system always works or never does, so it has no signature; check its description"
+        )
+    n, rng = len(labels), np.random.default_rng(None if seed is None else integer(seed, "seed"))
+    tallies, batch = np.zeros(n + 1, dtype=np.int64), max(1, _CELLS_AT_ONCE // n)
+    for done in progress(range(0, samples, batch), "simulating"):
+        size = min(batch, samples - done)
+        ranks = rng.permuted(np.tile(np.arange(1, n + 1, dtype=np.int32), (size, 1)), axis=1).T.copy()
+        survived, fatal = np.zeros(size, dtype=np.int32), np.full(size, n, dtype=np.int32)
+        for _ in range((n - 1).bit_length()):
+            failures = (survived + fatal) // 2
+            works = system._evaluate(ranks > failures)
+            survived, fatal = np.where(works, failures, survived), np.where(works, fatal, failures)
+        tallies += np.bincount(fatal, minlength=n + 1)
+    return SignatureEstimate(tuple(map(int, tallies[1:])))

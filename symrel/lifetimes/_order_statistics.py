@@ -1,0 +1,99 @@
+"""The order statistics of exchangeable lifetimes, with no diagram at all."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cache, cached_property
+from itertools import accumulate
+
+import flint
+import sympy
+from flint import arb
+
+from symrel.algebra._facts import Facts
+from symrel.laws._joint import Group
+from symrel.laws._time import Curve, Quantity
+from symrel.lifetimes._dependent import Expansion, Terms
+from symrel.lifetimes._independent import Independent
+from symrel.lifetimes._lifetime import Lifetime
+from symrel.structures._signatures import binomials
+
+__all__ = ["Sample"]
+
+Expr = sympy.Expr
+
+
+class Sample:
+    """The exchangeable components of a lifetime, and the work that their order statistics share."""
+
+    def __init__(self, whole: Lifetime) -> None:
+        self.whole, self.n = whole, len(whole._components)
+        self.minimum = cache(lambda j: _Statistic(self, j, j))
+        self.moment_of_minimum = cache(
+            lambda j, *arguments: Expansion._partial_moment(self.minimum(j), *arguments)
+        )
+        self.independent_tails = cache(self._independent_tails)
+
+    def order_statistic(self, i: int) -> Expansion:
+        """Return the law of the i-th smallest lifetime."""
+        return _Statistic(self, self.n - i + 1, self.n)
+
+    def _independent_tails(self, at: Expr, exactly: bool) -> Callable[[arb], list[arb]]:
+        """Return the chances that at most 0, 1, .., n independent components have failed, by time."""
+        assert isinstance(self.whole, Independent)
+        survival, cdf = (self.whole._parts[0][0]._curve(side, at, exactly) for side in ("survival", "cdf"))
+        ways, known = binomials(self.n), {}
+
+        def tails(t: arb) -> list[arb]:
+            key = t.mid().man_exp(), flint.ctx.prec
+            if key not in known:
+                up, down = (
+                    list(accumulate([f(t)] * self.n, arb.__mul__, initial=arb(1))) for f in (survival, cdf)
+                )
+                known[key] = list(accumulate(c * p * q for c, p, q in zip(ways, reversed(up), down)))
+            return known[key]
+
+        return tails
+
+
+@dataclass(frozen=True, repr=False)
+class _Statistic(Expansion):
+    """The time for which at least r of m components of a sample work."""
+
+    sample: Sample
+    r: int
+    m: int
+
+    def __post_init__(self) -> None:
+        self._set(_joint=self.sample.whole._joint)
+
+    @cached_property
+    def _terms(self) -> Terms:
+        """By Jordan's formula for the chance that at least r of m events happen."""
+        m, is_upper = self.m, self._joint.side == "survival"
+        r = self.r if is_upper else m - self.r + 1
+        weights = {j: (-1) ** (j - r) * math.comb(j - 1, r - 1) * math.comb(m, j) for j in range(r, m + 1)}
+        terms: Terms = [(weight if is_upper else -weight, (Group(0, j),)) for j, weight in weights.items()]
+        return terms if is_upper else [(1, ()), *terms]
+
+    def _partial_moment(self, order: Expr, start: Expr, facts: Facts) -> Expr:
+        if self._joint.side == "cdf":
+            return super()._partial_moment(order, start, facts)
+        return self._sum(lambda orthant: self.sample.moment_of_minimum(orthant[0].size, order, start, facts))
+
+    def _curve(self, quantity: Quantity, at: Expr, exactly: bool = False) -> Curve:
+        if type(self.sample.whole) is not Independent or quantity != "survival":
+            return super()._curve(quantity, at, exactly)
+        tails = self.sample.independent_tails(at, exactly)
+        return lambda t: tails(t)[self.m - self.r]
+
+    def _decay(self, logarithmic: bool, facts: Facts) -> Expr | None:
+        """It decays as a series system of the components that must still work."""
+        whole = self.sample.whole
+        return whole._of_some(whole._components[: self.r], self.r)._decay(logarithmic, facts)
+
+    @property
+    def _has_plain_tail(self) -> bool:
+        return self._joint.has_plain_tail
