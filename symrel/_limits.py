@@ -22,7 +22,7 @@ _WITHOUT_DIAGRAM = "estimate with simulate_signature, use sr.bounds"
 LIMITS = {
     "components": Limit(1_000_000, "components"),
     "nodes": Limit(40_000_000, "diagram nodes", _WITHOUT_DIAGRAM),
-    "working_nodes": Limit(12_000_000, "nodes of intermediate results", _WITHOUT_DIAGRAM),
+    "working_nodes": Limit(10_000_000, "nodes of intermediate results", _WITHOUT_DIAGRAM),
     "states": Limit(4_000_000, "states", _WITHOUT_DIAGRAM),
     "table_bits": Limit(2**33, "bits of exact counts", "ask for numbers with digits=, use fewer types"),
     "terms": Limit(100_000, "terms", "ask for numbers with digits=, share symbols between components"),
@@ -35,6 +35,8 @@ LIMITS = {
     "file_bytes": Limit(200_000_000, "bytes of file"),
     "nesting": Limit(100, "levels of nesting in one expression", "name the inner parts"),
     "number_digits": Limit(4_000, "digits in one number"),
+    "drawing": Limit(1_000, "symbols in one drawing", "draw a part of the system"),
+    "printed": Limit(10_000, "characters in one entry of a report", "ask for JSON or for digits"),
 }
 
 _changed: ContextVar[Mapping[str, int]] = ContextVar("symrel limits", default=MappingProxyType({}))

@@ -5,12 +5,18 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from fractions import Fraction
 from functools import reduce
+from itertools import compress, starmap
 from typing import Any
 
 import sympy
 from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx
+from sympy.core.add import _unevaluated_Add
+from sympy.core.cache import cacheit
+from sympy.core.mul import _unevaluated_Mul
 
+from symrel._exact import rational
 from symrel._limits import check_limit
+from symrel._progress import progress
 
 __all__ = ["Ring", "expanded", "power"]
 
@@ -39,17 +45,39 @@ def _powers(factor: sympy.Expr) -> Iterator[tuple[Atom, Fraction]]:
         yield (base, rest if multiple > 0 else -rest), abs(Fraction(multiple.p, multiple.q))
 
 
+@cacheit
+def _factors(term: sympy.Expr) -> tuple[sympy.Expr, frozenset[sympy.Expr]]:
+    coefficient, rest = term.as_coeff_Mul()
+    return coefficient, frozenset(sympy.Mul.make_args(rest))
+
+
 def power(base: sympy.Expr, exponents: list[sympy.Expr]) -> sympy.Expr:
     """Return the base to the sum of the exponents, with their common factor taken out."""
     if len(exponents) == 1 or base is not sympy.E:
         return base ** sympy.Add(*exponents)
-    factors = [set(sympy.Mul.make_args(term.as_coeff_Mul()[1])) for term in exponents]
-    common = set.intersection(*factors) - {sympy.S.One}
+    coefficients, factors = zip(*map(_factors, exponents))
+    common = frozenset.intersection(*factors) - {sympy.S.One}
     if not common:
         return sympy.exp(sympy.Add(*exponents))
-    sign = -1 if all(term.as_coeff_Mul()[0] < 0 for term in exponents) else 1
-    rest = [sympy.Mul(sign * e.as_coeff_Mul()[0], *(f - common)) for e, f in zip(exponents, factors)]
-    return sympy.exp(sympy.Mul(sign, sympy.Add(*rest), *common))
+    sign = -1 if all(coefficient.is_negative for coefficient in coefficients) else 1
+    rest = [sympy.Mul(sign * c, *(f - common)) for c, f in zip(coefficients, factors)]
+    exponent = sympy.Mul(sign, sympy.Add(*rest), *common)
+    # SymPy's search for logarithms to cancel is slow, and finds none in a product of symbols and their sums.
+    is_plain = exponent.is_Mul and all(part.is_Symbol for parts in factors for part in parts)
+    return sympy.exp(exponent, evaluate=not is_plain)
+
+
+def _stays_apart(base: sympy.Expr, factor: sympy.Expr) -> bool:
+    """Whether a power of a base is sure not to combine with the powers of other such bases."""
+    if base is sympy.E:
+        return isinstance(factor, sympy.exp)
+    return base.is_Symbol and (factor is base or (factor.is_Pow and factor.exp.is_Integer))
+
+
+def _times(number: sympy.Rational, monomial: sympy.Expr) -> sympy.Expr:
+    if number == 1 or monomial == 1:
+        return monomial if number == 1 else number
+    return sympy.Mul._from_args((number, *sympy.Mul.make_args(monomial)))
 
 
 class Ring:
@@ -127,15 +155,19 @@ class Ring:
         """Return a polynomial as a sum of terms, each with one power of each base."""
         check_limit("terms", len(polynomial), "the expanded formula")
         atoms = [(base, rest * sympy.Rational(unit)) for (base, rest), unit in self._units.items()]
-        terms = []
-        for degrees, coefficient in polynomial.terms():
+        plain: dict[sympy.Expr, fmpq] = defaultdict(fmpq)  # these skip SymPy's slow search for like terms
+        others = []
+        for degrees, coefficient in progress(polynomial.terms(), "writing the formula", len(polynomial)):
             exponents = defaultdict(list)
-            for (base, exponent), degree in zip(atoms, degrees):
-                if degree:
-                    exponents[base].append(exponent * int(degree))
-            factors = (power(base, parts) for base, parts in exponents.items())
-            terms.append(sympy.Mul(sympy.Rational(int(coefficient.p), int(coefficient.q)), *factors))
-        return sympy.Add(*terms)
+            for (base, exponent), degree in compress(zip(atoms, degrees), degrees):
+                exponents[base].append(exponent if degree == 1 else exponent * int(degree))
+            powers = {base: power(base, parts) for base, parts in exponents.items()}
+            if all(starmap(_stays_apart, powers.items())):
+                plain[_unevaluated_Mul(*powers.values())] += coefficient
+            else:
+                others.append(sympy.Mul(rational(coefficient.p, coefficient.q), *powers.values()))
+        terms = [_times(rational(c.p, c.q), monomial) for monomial, c in plain.items() if c]
+        return sympy.Add(*terms, *others) if others else _unevaluated_Add(*terms)
 
 
 def expanded(expression: sympy.Expr) -> sympy.Expr:

@@ -93,4 +93,5 @@ def _substituted(module: Module, low: Any, high: Any) -> Iterator[tuple[int, Any
             going_on = places + copy * diagram.width + child
             row[inside] = np.where(child > TRUE, going_on, exits[child & 1, copy])
         nodes, numbers = np.unique(children.ravel(), return_inverse=True)
-        yield inputs[level.variable], *numbers.reshape(2, -1)
+        low, high = numbers.reshape(2, -1)
+        yield inputs[level.variable], low, high

@@ -111,7 +111,7 @@ def _machine_probability(diagram: Diagram, p: Sequence[arb], q: Sequence[arb], o
     )
     if min(accuracies) < 30:
         return arb(0, 1)
-    relative = (
+    relative: arb = (
         math.prod((1 + 4 * unit + arb(2) ** (1 - bits)) ** count for bits, count in accuracies.items()) - 1
     )
     return arb(numerator) / arb(denominator) * arb(1, 2 * relative.upper()) + arb(0, n * arb(2) ** -1000)

@@ -41,7 +41,7 @@ class Workspace:
             before = os.environ.get("OXIDD_STACK_SIZE")
             try:
                 os.environ["OXIDD_STACK_SIZE"] = str(1 << 20)
-                kind = ZBDDManager if zero_suppressed else BDDManager
+                kind: Any = ZBDDManager if zero_suppressed else BDDManager
                 self.manager: Any = kind(self.capacity * 9 // 8 + 100, max(capacity // 8, 256), 1)
             finally:
                 if before is None:
@@ -49,7 +49,7 @@ class Workspace:
                 else:
                     os.environ["OXIDD_STACK_SIZE"] = before
         variable = self.manager.singleton if zero_suppressed else self.manager.var
-        self.variables = dict(zip(order, map(variable, self.manager.add_vars(len(order)))))
+        self.variables: dict[int, Any] = dict(zip(order, map(variable, self.manager.add_vars(len(order)))))
 
     def check(self) -> None:
         """Raise OxiDD's error for a full manager once it has begun to collect garbage.

@@ -72,7 +72,8 @@ def _fewest_new(gates: list[Gate], variables: list[int], uses: Counter[Part]) ->
         below[gate] = 0
         for part in gate.inputs:
             below[gate] |= below[part]
-    order, stack, left = [], [gates[-1]], below[gates[-1]]
+    order: list[int] = []
+    stack, left = [gates[-1]], below[gates[-1]]
     while stack:
         part = stack[-1]
         if not below[part] & left:

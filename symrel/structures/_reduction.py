@@ -27,8 +27,9 @@ def with_reduced_networks(top: Gate) -> Gate:
         rule: Any = gate.rule
         if not is_network(rule):
             return Gate(rule, tuple(inputs))
-        reduced = _reduced(rule.rule).dual() if isinstance(rule, Dual) else _reduced(rule)
-        return reduced.relabelled(inputs.__getitem__)
+        parts: dict[Any, Any] = dict(enumerate(inputs))
+        reduced = _reduced(rule) if isinstance(rule, Network) else _reduced(rule.rule).dual()
+        return reduced.relabelled(parts.__getitem__)
 
     return top.fold(lambda label: label, apply) if any(is_network(g.rule) for g in top.bottom_up()) else top
 

@@ -146,7 +146,8 @@ def _overlapping(parts: Iterable[Part], spans: Mapping[Part, Span]) -> list[tupl
     """Return the groups of parts whose spans overlap, each with the span of the whole group."""
     groups: list[tuple[Span, list[Part]]] = []
     for part in sorted(parts, key=spans.__getitem__):
-        (early, late), members = spans[part], []
+        early, late = spans[part]
+        members: list[Part] = []
         if groups and early <= groups[-1][0][1]:
             (early, before), members = groups.pop()
             late = max(late, before)

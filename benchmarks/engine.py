@@ -1,0 +1,142 @@
+"""The diagram engine against its targets of time and memory.
+
+    python benchmarks/engine.py [WORD ...]
+
+Words select rows. Answers are checked against published counts or an independent formula.
+"""
+
+import math
+import subprocess
+import sys
+from collections.abc import Callable, Iterator
+from fractions import Fraction
+from typing import Any
+
+import networkx as nx
+from harness import PUBLIC_DATA, Job, measure, print_table, verdict
+from peers import aralia_trees, grid, grid_system, our_number, our_polynomial, our_signature
+
+import symrel as sr
+
+CORNER_TO_CORNER_8 = 442196286688432698682908745730140
+"""The edge sets of the 8 x 8 grid that join opposite corners: OEIS A373037."""
+
+
+def node_grid_signature(n: int) -> Callable[[], list[float]]:
+    system = sr.from_graph(nx.Graph(grid(n, shuffled=True)), [(0, 0), (n - 1, n - 1)], "nodes")
+    types = {colour: [v for v in system.components if sum(v) % 2 == colour] for colour in (0, 1)}
+    table = system.survival_signature(types)
+    a, b = map(len, types.values())
+    states = sum(share * math.comb(a, i) * math.comb(b, j) for (i, j), share in table.items())
+    return lambda: [int(states), int(system.reliability(0.5) * 2 ** (a + b))]
+
+
+def cut_set_count(path: str) -> int:
+    return sr.read(path).system.minimal_cut_sets().count()
+
+
+def backbone(path: str) -> Callable[[], list[float]]:
+    system = sr.read(path).system
+    value = float(system.reliability(0.9, digits=12))
+    return lambda: [value, float(system.reliability(0.9))]
+
+
+def shuffled_paths(n: int) -> Callable[[], bool]:
+    original = grid_system(n)
+    system = sr.from_path_sets(original.minimal_path_sets())
+    signature = system.signature()
+    return lambda: signature == original.signature()
+
+
+def python_running(statement: str) -> None:
+    subprocess.run([sys.executable, "-c", statement], check=True)
+
+
+def _starts_right(k: int, m: int, n: int) -> Callable[[list[str]], bool]:
+    """The k-th failure is fatal when the k failed components fit in one window."""
+    fatal = sum(math.comb(min(m - 1, n - i), k - 1) for i in range(1, n + 1))
+    return lambda signature: Fraction(signature[k - 1]) == Fraction(fatal, math.comb(n, k))
+
+
+def _counts_the_8_grid(coefficients: list[int]) -> bool:
+    return sum(c << (112 - j) for j, c in enumerate(coefficients)) == CORNER_TO_CORNER_8
+
+
+def _cases() -> Iterator[tuple[str, Job, Any, Any, Callable[[Any], bool], float, int]]:
+    """Yield the work, its job, size and warm-up size, the check of its answer, and its two targets."""
+    yield (
+        "Signature, 8-within-10-out-of-30:F",
+        our_signature,
+        [8, 10, 30],
+        [2, 3, 4],
+        _starts_right(8, 10, 30),
+        0.05,
+        300,
+    )
+    yield (
+        "Signature, consecutive 3-out-of-1000:F",
+        our_signature,
+        [3, 3, 1000],
+        [2, 3, 4],
+        _starts_right(3, 3, 1000),
+        0.5,
+        300,
+    )
+    yield "Exact polynomial, 8 x 8 grid", our_polynomial, 8, 3, _counts_the_8_grid, 1.5, 300
+    yield "Survival signature, 6 x 6 grid of nodes", node_grid_signature, 6, 3, lambda x: x[0] == x[1], 1, 300
+    yield "Signature from the 8,512 paths of a 5 x 5 grid", shuffled_paths, 5, 3, bool, 10, 1000
+    # The reliability rises with the size, by ever less: 0.97566126 at 8 and 0.97566162 at 10.
+    yield (
+        "Reliability to 12 digits, 12 x 12 grid",
+        our_number,
+        12,
+        3,
+        lambda x: 0 < x - 0.975661623 < 1e-7,
+        60,
+        8000,
+    )
+    zoo = PUBLIC_DATA / "networks" / "zoo"
+    if zoo.exists():
+        files = str(zoo / "Kdl.graphml"), str(zoo / "Abilene.graphml")
+        yield (
+            "All-terminal reliability, Kdl (899 links)",
+            backbone,
+            *files,
+            lambda x: math.isclose(*x),
+            10,
+            1000,
+        )
+
+
+def _rows(words: list[str]) -> Iterator[list[str]]:
+    def is_chosen(work: str) -> bool:
+        return any(word in work for word in words)
+
+    def row(
+        work: str, seconds: float, megabytes: float, right: bool, targets: tuple[float, int]
+    ) -> list[str]:
+        within = seconds <= targets[0] and megabytes <= targets[1]
+        cost, target = f"{seconds:.2g} s, {megabytes:.0f} MB", f"{targets[0]:g} s, {targets[1]} MB"
+        return [work, cost, target, verdict(right, within)]
+
+    for work, job, size, warm_up, check, seconds, megabytes in _cases():
+        if is_chosen(work):
+            run = measure(job, size, warm_up)
+            yield row(work, run.seconds, run.megabytes, check(run.answer), (seconds, megabytes))
+    trees = aralia_trees(PUBLIC_DATA / "aralia")
+    if trees and is_chosen(work := f"Minimal cut sets counted, the worst of {len(trees)} Aralia trees"):
+        smallest = min(trees, key=lambda path: trees[path]["basic_events"])
+        runs = [measure(cut_set_count, path, smallest) for path in trees]
+        right = [run.answer for run in runs] == [known["minimal_cut_sets"] for known in trees.values()]
+        yield row(
+            work, max(run.seconds for run in runs), max(run.megabytes for run in runs), right, (15, 2000)
+        )
+    if is_chosen(work := "`import symrel`, against 1.3 times `import sympy`"):
+        ours, base = (
+            measure(python_running, f"import {name}", "", repeats=5) for name in ("symrel", "sympy")
+        )
+        yield row(work, ours.seconds, ours.megabytes, True, (round(1.3 * base.seconds, 2), 300))
+
+
+if __name__ == "__main__":
+    sys.exit(not print_table(["Work", "Measured", "Target", "Verdict"], _rows(sys.argv[1:] or [""])))
