@@ -66,6 +66,7 @@ class _Factor(NamedTuple):
     name: tuple[Any, ...]
     decay: float = 0
     degree: float = 0
+    divisor: float = 0
 
 
 @lru_cache(maxsize=4096)
@@ -86,7 +87,8 @@ def _describe(factor: sympy.Expr) -> _Factor:
     else:
         rank = (1 if exponent.is_Number else 3) + (not base.is_Symbol)
     degree = abs(_size(exponent)) if rank else 0
-    return _Factor(rank, (_name_key(base), -degree, _name_key(exponent)), degree=degree)
+    divisor = abs(_size(base)) if rank and exponent.is_Rational and exponent.is_negative else 0
+    return _Factor(rank, (_name_key(base), -degree, _name_key(exponent)), degree=degree, divisor=divisor)
 
 
 def _factors(term: sympy.Expr) -> tuple[sympy.Expr, list[sympy.Expr]]:
@@ -127,21 +129,27 @@ def _term_key(term: sympy.Expr) -> tuple[Any, ...]:
         any(factor.rank == 9 for factor in factors),
         sum(factor.decay for factor in factors),
         sum(factor.degree for factor in factors if factor.rank == 5),
+        sum(factor.divisor for factor in factors),
         sum(factor.degree for factor in factors if factor.rank > 2),
         sum(factor.degree for factor in factors),
         [factor.name for factor in factors],
     )
 
 
+def _index_key(term: sympy.Expr) -> tuple[Any, ...] | None:
+    """Return the place of a term in a count such as n - k - jk + 1, or None if it belongs in none."""
+    names = [getattr(factor, "name", None) for factor in _factors(term)[1]]
+    if not all(name in _INDICES for name in names):
+        return None
+    return not names, len(names), [_INDICES.index(name) for name in names]
+
+
 def ordered_terms(total: sympy.Expr) -> list[sympy.Expr]:
-    """Return the terms of a sum. A linear one opens with a positive term, as in t - 1 and n - k + 1."""
-    terms = sorted(total.args, key=_term_key)
-    parts = {term: term.as_coeff_Mul() for term in terms}
-    symbols = [rest for _, rest in parts.values() if rest != 1]
-    if not all(rest.is_Symbol for rest in symbols):
+    """Return the terms of a sum. A short or linear one opens with a positive term, as t - 1 does."""
+    is_count = all(map(_index_key, total.args))
+    terms = sorted(total.args, key=_index_key if is_count else _term_key)  # type: ignore[arg-type]
+    is_linear = all(term.is_Number or term.as_coeff_Mul()[1].is_Symbol for term in terms)
+    if not (is_count or is_linear or (len(terms) == 2 and terms[0].is_Number)):
         return terms
-    if all(symbol.name in _INDICES for symbol in symbols):
-        place = {name: i for i, name in enumerate(_INDICES)}
-        terms.sort(key=lambda term: place.get(getattr(parts[term][1], "name", ""), len(place)))
-    first = next((i for i, term in enumerate(terms) if parts[term][0].is_positive), 0)
+    first = next((i for i, term in enumerate(terms) if term.as_coeff_Mul()[0].is_positive), 0)
     return [terms.pop(first), *terms]

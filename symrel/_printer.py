@@ -26,33 +26,42 @@ def _decimal(number: int) -> str:
     return str(flint.fmpz(int(number)))
 
 
-def _signed_sum(total: sympy.Expr, unsigned: Callable[[Product], str]) -> str:
-    terms = [split_product(term) for term in ordered_terms(total)]
+def _signed_sum(summands: list[sympy.Expr], unsigned: Callable[[Product], str]) -> str:
+    terms = list(map(split_product, summands))
     text = "".join((" - " if term.negative else " + ") + unsigned(term) for term in terms)
     return "-" * terms[0].negative + text[3:]
 
 
 def _spellings(value: Any, spell: Callable[[str], str], mark: str) -> dict[sympy.Symbol, str]:
-    """Spell the symbols, marking those that differ but would look alike. Bound ones give way."""
-    symbols, stack = set(), [value]
-    while stack:
-        if isinstance(part := stack.pop(), sympy.Basic):
-            symbols |= part.atoms(sympy.Symbol)
-        elif isinstance(part, tuple | list):
-            stack += part
-    spellings: dict[sympy.Symbol, str] = {}
-    taken = set()
-    for symbol in sorted(symbols, key=lambda x: (getattr(x, "dummy_index", -1), x.name, sympy.srepr(x))):
-        spelling = spell(symbol.name)
-        while spelling in taken:
-            spelling += mark
-        taken.add(spelling)
-        spellings[symbol] = spelling
+    """Spell the symbols, marking those that differ but would look alike. Dummies give way."""
+    parts = value if isinstance(value, tuple | list) else [value]
+    whole = sympy.Tuple(*(part for part in parts if isinstance(part, sympy.Basic)))
+    symbols = whole.atoms(sympy.Symbol)
+    spellings = {symbol: spell(symbol.name) for symbol in symbols}
+    if len(set(spellings.values())) == len(symbols):
+        return spellings
+    # The indices of two sums may look alike, unless one sum is inside the other.
+    binders = whole.atoms(sympy.Sum, sympy.Product, sympy.Integral, sympy.Lambda)
+    scopes = [binder.atoms(sympy.Symbol) for binder in binders]
+    bound = {x for binder in binders for x in binder.variables} - whole.free_symbols
+    done: list[sympy.Symbol] = []
+    for x in sorted(symbols, key=lambda x: (getattr(x, "dummy_index", -1), x.name, sympy.srepr(x))):
+        taken = {
+            spellings[y] for y in done if not {x, y} <= bound or any({x, y} <= scope for scope in scopes)
+        }
+        while spellings[x] in taken:
+            spellings[x] += mark
+        done.append(x)
     return spellings
 
 
+def _descending(polynomial: sympy.Poly, x: sympy.Symbol, unsigned: Callable[[Product], str]) -> str:
+    """Return a polynomial whose roots are meant, from its highest power down."""
+    return _signed_sum([c * x**degree for (degree,), c in polynomial.terms()], unsigned)
+
+
 def _bracketed(tex: str, left: str = "(", right: str = ")") -> str:
-    return rf"\left{left}{tex}\right{right}" if _TALL.search(tex) else f"{left}{tex}{right}"
+    return rf"\left{left}{tex}\right{right.lstrip()}" if _TALL.search(tex) else f"{left}{tex}{right}"
 
 
 class _Latex(LatexPrinter):
@@ -97,7 +106,7 @@ class _Latex(LatexPrinter):
         return rf"{mantissa} \times 10^{{{int(exponent)}}}" if exponent else mantissa
 
     def _print_Add(self, total: sympy.Expr, order: Any = None) -> str:
-        return _signed_sum(total, self._unsigned)
+        return _signed_sum(ordered_terms(total), self._unsigned)
 
     def _print_Mul(self, product: sympy.Expr) -> str:
         term = split_product(product)
@@ -133,7 +142,7 @@ class _Latex(LatexPrinter):
         bulky = _OPERATORS + ((sympy.exp, AppliedUndef) if below[-1].is_Number else ())
         split = next((i for i, factor in enumerate(above) if factor.has(*bulky)), len(above))
         if not all(factor.is_Number or factor.is_Symbol for factor in below):
-            split = len(above)
+            split = next((i for i, factor in enumerate(above) if isinstance(factor, _OPERATORS)), len(above))
         fraction = rf"\frac{{{self._over_the_bar(above[:split])}}}{{{self._over_the_bar(below)}}}"
         if not above[split:]:
             return fraction
@@ -168,7 +177,8 @@ class _Latex(LatexPrinter):
 
     def _print_Derivative(self, derivative: sympy.Derivative) -> str:
         call, order = derivative.expr, derivative.derivative_count
-        if isinstance(call, AppliedUndef) and call.args == derivative.variables[:1] and order in (1, 2):
+        named = isinstance(call, AppliedUndef) and not hasattr(call, "_latex")
+        if named and call.args == derivative.variables[:1] and order in (1, 2):
             return self._name(call.name) + "'" * int(order) + _bracketed(self._list(call.args))
         return _bracketed(super()._print_Derivative(derivative))
 
@@ -180,15 +190,40 @@ class _Latex(LatexPrinter):
         )
         return r"\begin{cases} " + r" \\ ".join(rows) + r" \end{cases}"
 
+    def _summand(self, term: sympy.Expr) -> str:
+        tex = self._print(term)
+        return _bracketed(tex) if term.is_Add or tex.startswith("-") else tex
+
+    def _print_Sum(self, total: sympy.Sum) -> str:
+        sign = r"\sum" if isinstance(total, sympy.Sum) else r"\prod"
+        ranges = (map(self._script, limit) for limit in reversed(total.limits))
+        return "".join(f"{sign}_{{{i}={low}}}^{{{high}}} " for i, low, high in ranges) + self._summand(
+            total.function
+        )
+
+    _print_Product = _print_Sum
+
+    def _print_Integral(self, integral: sympy.Integral) -> str:
+        return super()._print_Integral(integral).replace(r"\int\limits", r"\int")
+
+    def _print_floor(self, call: sympy.Expr, exp: Any = None) -> str:
+        name = "floor" if isinstance(call, sympy.floor) else "ceil"
+        return _bracketed(self._script(sympy.together(call.args[0])), rf"\l{name} ", rf" \r{name}")
+
+    _print_ceiling = _print_floor
+
+    def _print_binomial(self, call: sympy.Expr, exp: Any = None) -> str:
+        return r"\binom{{{}}}{{{}}}".format(*map(self._script, call.args))
+
     def _print_RootSum(self, total: sympy.RootSum) -> str:
         (x,), term = total.fun.args
-        roots = self._script(total.poly.as_expr().xreplace({total.poly.gen: x}))
-        summand = self._side_by_side([term]) if term.is_Add else self._print(term)
-        return rf"\sum_{{{self._print(x)} :\, {roots} = 0}} {summand}"
+        roots = _descending(total.poly, x, self._unsigned)
+        return rf"\sum_{{{self._print(x)} :\, {roots} = 0}} {self._summand(term)}"
 
     def _print_ComplexRootOf(self, root: sympy.CRootOf) -> str:
         """Real roots are counted from the least, starting at 1."""
-        return rf"\operatorname{{root}}_{{{root.index + 1}}}" + _bracketed(self._print(root.expr))
+        polynomial = _descending(root.poly, root.poly.gen, self._unsigned)
+        return rf"\operatorname{{root}}_{{{root.index + 1}}}" + _bracketed(polynomial)
 
     def _print_Relational(self, relation: sympy.Basic) -> str:
         sign = {"==": "=", "!=": r"\ne", "<=": r"\le", ">=": r"\ge"}.get(relation.rel_op, relation.rel_op)
@@ -221,7 +256,7 @@ class _Plain(StrPrinter):
         return re.sub(r"\.(?![0-9])", "", super()._print_Float(number)) if number else "0"
 
     def _print_Add(self, total: sympy.Expr, order: Any = None) -> str:
-        return _signed_sum(total, self._unsigned)
+        return _signed_sum(ordered_terms(total), self._unsigned)
 
     def _print_Mul(self, product: sympy.Expr) -> str:
         term = split_product(product)

@@ -22,7 +22,7 @@ _SIGNS = {"≤": "le", "≥": "ge", "≠": "ne", "∞": "infty", "≈": "approx"
 _ESCAPES = (
     {c: "\\" + c for c in "%&_#${}"}
     | {c: f"{{{c}}}" for c in "[]*"}  # after \\, these would be read as its options
-    | {c: rf"$\{name}$" for c, name in (_GREEK_LETTERS | _SIGNS).items()}
+    | {c: rf"\(\{name}\)" for c, name in (_GREEK_LETTERS | _SIGNS).items()}
     | {
         "\\": r"\textbackslash{}",
         "^": r"\textasciicircum{}",
@@ -32,7 +32,7 @@ _ESCAPES = (
         "|": r"\textbar{}",
         "`": r"\textasciigrave{}",
         '"': r"\texttt{\char34}",
-        "\N{MINUS SIGN}": "$-$",
+        "\N{MINUS SIGN}": r"\(-\)",
     }
 )
 _LIGATURE = re.compile(r"([-,'])(?=\1)")

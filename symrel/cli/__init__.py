@@ -1,0 +1,5 @@
+"""The command: arguments in, text out."""
+
+from symrel.cli._commands import main
+
+__all__ = ["main"]

@@ -1,0 +1,132 @@
+"""From the words of the command line to systems, lifetimes and models."""
+
+import os
+import re
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+from symrel._errors import ModelError, brief
+from symrel._exact import probability
+from symrel._labels import per_component
+from symrel.formats import Model, read
+from symrel.formats._expressions import Family, Scope, parse, parse_labels, parse_number, parse_relations
+from symrel.laws._joint import JointLaw
+from symrel.laws._law import Law, as_law
+from symrel.lifetimes._joining import lifetime
+from symrel.structures._system import System
+
+__all__ = ["Inputs", "optional", "read_limits", "read_relations", "with_reliabilities"]
+
+_LIKE_A_FILE = re.compile(r"[^()&|]*|[^(]*\(.*\)[^()]*\.[A-Za-z]+")
+
+
+def optional(reader: Callable[[str], Any], text: str | None) -> Any:
+    """Return what an option's text stands for, or None if it was not given."""
+    return None if text is None else reader(text)
+
+
+def read_relations(texts: Sequence[str]) -> tuple[Any, ...]:
+    """Return the relations of every --given."""
+    return tuple(relation for text in texts for relation in parse_relations(text))
+
+
+def read_limits(texts: Sequence[str]) -> dict[str, int]:
+    """Return the value of every --limit NAME=N."""
+    changes = {}
+    for text in texts:
+        name, equals, number = text.partition("=")
+        if not equals or not (value := parse_number(number)).is_Integer:
+            raise ModelError(f"--limit {brief(text)} must be a name and a whole number, such as terms=1e6")
+        changes[name.strip().replace("-", "_")] = int(value)
+    return changes
+
+
+def _is_file(word: str) -> bool:
+    return os.path.isfile(word) or _LIKE_A_FILE.fullmatch(word) is not None
+
+
+def _typed(text: str) -> Any:
+    scope = Scope()
+    return scope.read(text, lambda value: value if isinstance(value, Family | Law) else scope.system(value))
+
+
+@dataclass(frozen=True)
+class Inputs:
+    """The options that say how to read a file, and how the components fail."""
+
+    law: str | None = None
+    copula: str | None = None
+    survival_copula: str | None = None
+    terminals: str | None = None
+    failing: str | None = None
+    top: str | None = None
+    sets: str | None = None
+    encoding: str | None = None
+
+    def _read(self, words: Sequence[str]) -> Any:
+        options = {name: getattr(self, name) for name in ("failing", "top", "sets", "encoding")}
+        options["terminals"] = optional(parse_labels, self.terminals)
+        options = {name: value for name, value in options.items() if value is not None}
+        if all(map(_is_file, words)):
+            for word in words:
+                if not os.path.exists(word):
+                    raise ModelError(
+                        f'there is no file {brief(word)}; name one, or a system such as "bridge()"'
+                    )
+            return read(*words, **options)
+        if len(words) > 1:
+            raise ModelError(f"{brief(list(words))} must be files, or one system; put a system in quotes")
+        for name in options:
+            raise ModelError(f"--{name} is for a file, and {brief(words[0])} is none; leave it out")
+        return _typed(words[0])
+
+    def subject(self, words: Sequence[str]) -> Any:
+        """Return one typed subject, or the model in some files, joined with the laws given."""
+        subject, laws = self._read(words), optional(parse, self.law)
+        copulas = {
+            name: parse(text) for name in ("copula", "survival_copula") if (text := getattr(self, name))
+        }
+        if laws is None and not copulas:
+            return subject
+        if isinstance(subject, Model):
+            return _with_laws(subject, laws, copulas)
+        if isinstance(subject, Family) and not copulas:
+            return subject
+        if not isinstance(subject, System):
+            raise ModelError(
+                f"{brief(words[0])} is not one system, so it takes no law or copula; leave it out"
+            )
+        if laws is None:
+            raise ModelError("a copula joins the laws of the components; give them with --law")
+        return lifetime(subject, laws, **copulas)
+
+    def single(self, word: str) -> Any:
+        """Return a subject that is not a family."""
+        if isinstance(subject := self.subject([word]), Family):
+            raise ModelError(f"{brief(word)} is a whole family; give {subject.n} a value")
+        return subject
+
+
+def _with_laws(model: Model, laws: Any, copulas: dict[str, Any]) -> Model:
+    """Return a model in which what the command says replaces what the file does."""
+    labels = model.system.components
+    if isinstance(laws, JointLaw):
+        lifetime(model.system, laws, **copulas)
+        return replace(model, _values={}, _dependence={"joint": laws})
+    if laws is not None:
+        kept = {name: copula for name, copula in model._dependence.items() if name != "joint"}
+        model = replace(
+            model, _values=dict(zip(labels, per_component(laws, labels, as_law, "laws"))), _dependence=kept
+        )
+    if copulas:
+        model = replace(model, _dependence=copulas)
+        model.lifetime()
+    return model
+
+
+def with_reliabilities(model: Model, p: Any) -> Model:
+    """Return a model whose components work, independently, with the given probabilities."""
+    labels = model.system.components
+    failures = [1 - x for x in per_component(p, labels, probability, "p")]
+    return replace(model, _values=dict(zip(labels, failures)), _dependence={})

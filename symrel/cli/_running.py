@@ -1,0 +1,69 @@
+"""How the command ends: with one line and a status, and never a traceback, for whatever a user can cause."""
+
+import re
+import signal
+import sys
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any, NoReturn
+
+import click
+
+from symrel._errors import SymrelError, TooLarge
+
+__all__ = ["Program", "in_options"]
+
+_FAILED, _MISUSED, _TOO_LARGE, _INTERRUPTED = 1, 2, 3, 130
+
+
+def in_options(message: str) -> str:
+    """Return a message with its advice given as options of the command."""
+    message = re.sub(r"`with sr\.limits\((\w+)=\.\.\.\)`", r"--limit \1=N", message)
+    message = message.replace("raise timeout=", "raise --limit seconds=N")
+    return re.sub(r"\b(digits|given|terminals|failing|top|sets|encoding)=(?![\w\[('\"-])", r"--\1", message)
+
+
+def _fail(message: str, status: int) -> NoReturn:
+    click.echo("Error: " + " ".join(message.split()), err=True)
+    sys.exit(status)
+
+
+@contextmanager
+def _interruptible() -> Iterator[None]:
+    """Let Ctrl-C end the process at once, even inside a native library, where Python would not see it."""
+    ours = threading.current_thread() is threading.main_thread()
+    if not ours or signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
+        yield
+        return
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, signal.default_int_handler)
+
+
+class Program(click.Group):
+    """A group of commands that turns errors into one line each."""
+
+    def main(self, *arguments: Any, **options: Any) -> Any:
+        if hasattr(sys.stdout, "reconfigure"):
+            sys.stdout.reconfigure(errors="backslashreplace")
+        options["standalone_mode"] = False
+        try:
+            with _interruptible():
+                sys.exit(super().main(*arguments, **options))
+        except click.exceptions.NoArgsIsHelpError as error:
+            error.show()
+            sys.exit(_MISUSED)
+        except click.UsageError as error:
+            hint = f" See '{error.ctx.command_path} --help'." if error.ctx else ""
+            _fail(error.format_message() + hint, _MISUSED)
+        except click.Abort:
+            sys.exit(_INTERRUPTED)
+        except SymrelError as error:
+            _fail(in_options(str(error)), _TOO_LARGE if isinstance(error, TooLarge) else _FAILED)
+        except MemoryError:
+            _fail("there is not enough memory; try --digits, or a smaller system", _TOO_LARGE)
+        except OSError as error:
+            _fail(f"{error.filename or 'output'}: {error.strerror or error}", _FAILED)
