@@ -8,11 +8,22 @@ from typing import Any
 
 import sympy
 
+from symrel._deadline import within
 from symrel._errors import ModelError, SymrelError, brief
 from symrel._exact import rational
-from symrel._limits import check_limit, too_large
+from symrel._limits import check_limit, limit, too_large
 
-__all__ = ["DECIMAL", "FUNCTIONS", "apply", "decimal", "power", "product", "substituted", "total"]
+__all__ = [
+    "DECIMAL",
+    "FUNCTIONS",
+    "apply",
+    "decimal",
+    "piecewise",
+    "power",
+    "product",
+    "substituted",
+    "total",
+]
 
 DECIMAL = r"(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][-+]?[0-9]+)?"
 _SIGNED = re.compile(rf"[-+]?{DECIMAL}")
@@ -105,6 +116,13 @@ def power(base: sympy.Expr, exponent: sympy.Expr) -> sympy.Expr:
     return _checked(base**exponent)
 
 
+def piecewise(*cases: tuple[Any, Any]) -> sympy.Expr:
+    """Return the first value whose condition holds."""
+    if any(condition is not True and condition.has(sympy.Piecewise) for _, condition in cases):
+        raise ModelError("a condition holds a choice between values; state each case as its own condition")
+    return sympy.Piecewise(*cases)
+
+
 def _exp(x: sympy.Expr) -> sympy.Expr:
     for term in sympy.Add.make_args(x):
         if term.has(sympy.log):  # SymPy turns exp(n log(a)) into the power
@@ -154,9 +172,13 @@ def apply(name: str, function: Function, arguments: list[Any]) -> sympy.Basic:
         wanted = least if least == most else f"at least {least}" if most == math.inf else f"{least} to {most}"
         raise ModelError(f"{name} takes {wanted} argument{'s' * (most != 1)}, not {len(arguments)}")
     try:
-        return _checked(compute(*arguments))
+        if all(getattr(argument, "is_Atom", False) for argument in arguments):
+            return _checked(compute(*arguments))
+        return _checked(within(limit("seconds"), lambda: compute(*arguments)))  # SymPy may start a search
     except SymrelError:
         raise
+    except TimeoutError:
+        raise too_large("seconds", name) from None
     except RecursionError:
         raise too_large("nesting", name) from None
     except (TypeError, ValueError, ArithmeticError, NotImplementedError):
@@ -174,7 +196,7 @@ def substituted(expression: sympy.Basic, values: Mapping[sympy.Symbol, sympy.Exp
                 cases.append((substituted(value, values), truth))
             if truth is sympy.true:
                 break
-        return _checked(sympy.Piecewise(*cases))
+        return _checked(piecewise(*cases))
     arguments = [substituted(part, values) for part in expression.args]
     function = power if expression.is_Pow else FUNCTIONS.get(type(expression).__name__, [expression.func])[0]
     return apply(type(expression).__name__, (function, 0, math.inf), arguments)

@@ -45,7 +45,7 @@ from sympy.logic.boolalg import Boolean
 from symrel._errors import ModelError, SymrelError, brief
 from symrel._labels import Label, unknown_label
 from symrel._limits import too_large
-from symrel.formats._arithmetic import FUNCTIONS, apply, decimal, power, product, total
+from symrel.formats._arithmetic import FUNCTIONS, apply, decimal, piecewise, power, product, total
 from symrel.formats._constructors import CONSTRUCTORS, Family
 from symrel.formats._repair import REPAIR_MODELS
 from symrel.formats._syntax import Braces, Name, Pairs, parse_items
@@ -228,7 +228,7 @@ class Scope:
         if not all(isinstance(case, tuple) and len(case) == 2 for case in cases):
             raise ModelError("Piecewise takes pairs, as in Piecewise((1, t < 1), (1/t, True))")
         pairs = [(self.number(value), self.condition(condition)) for value, condition in cases]
-        return apply("Piecewise", (sympy.Piecewise, 1, math.inf), pairs)
+        return apply("Piecewise", (piecewise, 1, math.inf), pairs)
 
     def call(self, name: str, arguments: list[Any], keywords: dict[str, Any]) -> Any:
         """Return the value of a constructor or a function."""

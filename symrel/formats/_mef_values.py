@@ -10,7 +10,7 @@ import sympy
 from symrel._errors import ModelError, SymrelError, brief
 from symrel._exact import probability
 from symrel._limits import check_limit
-from symrel.formats._arithmetic import FUNCTIONS, Function, apply, decimal, power, product, total
+from symrel.formats._arithmetic import FUNCTIONS, Function, apply, decimal, piecewise, power, product, total
 from symrel.formats._constructors import CONSTRUCTORS
 from symrel.formats._model import Value
 from symrel.formats._repair import REPAIR_MODELS
@@ -32,7 +32,7 @@ def truth(item: Element) -> bool:
 
 
 def _number(value: sympy.Basic) -> sympy.Expr:
-    return value if isinstance(value, sympy.Expr) else sympy.Piecewise((1, value), (0, True))
+    return value if isinstance(value, sympy.Expr) else piecewise((1, value), (0, True))
 
 
 def _condition(value: sympy.Basic) -> sympy.Basic:
@@ -50,7 +50,7 @@ def _weibull(scale: sympy.Expr, shape: sympy.Expr, shift: sympy.Expr, t: sympy.E
         raise ModelError(f"the scale {scale} and shape {shape} must be positive, and the shift not negative")
     if (early := t <= shift) is sympy.true:
         return sympy.S.Zero
-    return sympy.Piecewise((0, early), (1 - _exp(-power((t - shift) / scale, shape)), True))
+    return piecewise((0, early), (1 - _exp(-power((t - shift) / scale, shape)), True))
 
 
 def _lognormal_mean(first: sympy.Expr, second: sympy.Expr, level: sympy.Expr | None = None) -> sympy.Expr:
@@ -150,7 +150,7 @@ class Evaluator:
             if holds is sympy.true:
                 break
         with located(item.place):
-            return apply(f"<{item.tag}>", (sympy.Piecewise, 1, _ANY), cases)
+            return apply(f"<{item.tag}>", (piecewise, 1, _ANY), cases)
 
     def expression(self, item: Element, parameter: Callable[[Element], Any], depth: int = 0) -> sympy.Basic:
         """Return the number, formula or condition that an element stands for."""

@@ -16,8 +16,10 @@ _SUBSCRIPT = re.compile(r"_\{(\w+)\}")
 _LATEX = re.compile(r"\\(?:left|right|q?quad|[,;! ]|\\)|[$~]|\\(?=[{}])|^#", re.MULTILINE)
 _SET = re.compile(r"\{([^{}]*)\}")
 _OMISSION = re.compile(r"\.\.|\N{HORIZONTAL ELLIPSIS}|\\|^[0-9]+\s*[-\N{EN DASH}]\s*[0-9]+$")
-_FILLER = re.compile(r"""(?:[\s,;.&"|]|\band\b|\w++ *+[=:)]|(?m:^) *+[0-9]++)*+""")
-"""What may stand between two sets: punctuation, and names such as ``K1 =``."""
+_FILLER = re.compile(
+    r"""(?:[\s,;&"|{}]|\.(?!\s*\.)|\band\b|\w++ *+[=:)]|(?m:^) *+[0-9]++(?=.{0,40}\{\Z))*+"""
+)
+"""What may stand between two sets: punctuation, names such as ``K1 =``, and the numbers of rows."""
 
 
 def shows_sets(text: str) -> bool:
@@ -43,10 +45,10 @@ def _families(text: str, file: str) -> Iterator[tuple[str | None, frozenset[Labe
         named = {word.lower() for word in _HEADING.findall(gap)}
         depth += gap.count("{") - gap.count("}")
         is_title = match is not None and (named or not start)
-        if not is_title and not _FILLER.fullmatch(re.sub("[{}]", " ", gap)):
-            line += gap.count("\n", 0, len(gap) - len(gap.lstrip()))
-            raise Place(file, line).error(
-                f"{brief(gap.strip())} is not a set; put braces round it, or remove it"
+        filler = _FILLER.match(gap + "{" * bool(match))
+        if not is_title and filler and filler.end() < len(gap):
+            raise Place(file, line + gap.count("\n", 0, filler.end())).error(
+                f"{brief(gap[filler.end() :].strip())} is not a set; put braces round it, or remove it"
             )
         line += gap.count("\n")
         if depth not in (0, 1) or (depth and match is None):
@@ -59,11 +61,16 @@ def _families(text: str, file: str) -> Iterator[tuple[str | None, frozenset[Labe
             start, line = match.end(), line + match[0].count("\n")
 
 
-def _with_braces(text: str) -> str:
-    """Put braces round each line below the heading."""
-    lines = text.split("\n")
-    first = next((i + 1 for i, line in enumerate(lines) if _HEADING.search(line)), 0)
-    return "\n".join(lines[:first] + [f"{{{line}}}" if line.strip(" \t,;") else "" for line in lines[first:]])
+def _with_braces(text: str, file: str) -> str:
+    """Put braces round each line that is below a heading and is not one itself."""
+    lines = [line.strip(" \t,;") for line in text.split("\n")]
+    first = next((i for i, line in enumerate(lines) if _HEADING.search(line)), 0)
+    for i, line in enumerate(lines[first:], first):
+        if not _HEADING.search(line):
+            lines[i] = f"{{{line}}}" if line else ""
+        elif re.search(r"[,;\t]|[:=]\s*\S", line):
+            raise Place(file, i + 1).error("the heading shares its line; put braces round each set")
+    return "\n".join(lines)
 
 
 def read_sets(text: str, file: str, kind: str | None, draft: Draft) -> None:
@@ -72,7 +79,7 @@ def read_sets(text: str, file: str, kind: str | None, draft: Draft) -> None:
     place, named = Place(file), {word.lower() for word in _HEADING.findall(file)}
     default = kind or (named.pop() if len(named) == 1 else None)
     families: dict[str, list[frozenset[Label]]] = {}
-    for stated, members in _families(text if "{" in text else _with_braces(text), file):
+    for stated, members in _families(text if "{" in text else _with_braces(text, file), file):
         if (chosen := stated or default) is None:
             raise place.error(
                 "these could be path sets or cut sets; write 'path sets:' or 'cut sets:' before them, or give sets="

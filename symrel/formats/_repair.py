@@ -7,12 +7,21 @@ file as it was read, and is never mistaken for the distribution of a lifetime.
 import sympy
 
 from symrel._errors import ModelError
-from symrel.formats._arithmetic import Function
+from symrel._limits import check_limit
+from symrel.formats._arithmetic import Function, piecewise
 
 __all__ = ["GLM", "REPAIR_MODELS", "is_repaired", "periodic_test", "written_out"]
 
 
-class GLM(sympy.Function):
+class _Repaired(sympy.Function):
+    """A function whose last argument is the time. At a time that is a number, it becomes its formula."""
+
+    @classmethod
+    def eval(cls, *arguments: sympy.Expr) -> sympy.Expr | None:
+        return cls(*arguments, evaluate=False).formula() if arguments[-1].is_number else None
+
+
+class GLM(_Repaired):
     """``GLM(gamma, rate, repair, t)``: down at first with probability gamma, and repaired on failing."""
 
     def formula(self) -> sympy.Expr:
@@ -23,7 +32,7 @@ class GLM(sympy.Function):
         return limit + (gamma - limit) * sympy.exp(-(rate + repair) * t)
 
 
-class periodic_test(sympy.Function):
+class periodic_test(_Repaired):
     """``periodic_test(rate, [repair,] interval, first, t)``: failures are found only at tests.
 
     Tests fall at ``first + n * interval`` and take no time. Without a repair rate, neither does
@@ -40,6 +49,7 @@ class periodic_test(sympy.Function):
         down = 1 - sympy.exp(-rate * elapsed)
         if repair and not rate.is_zero:
             (mu,) = repair
+            check_limit("terms", periods if periods.is_Integer else 0, "following every test")
 
             def lag(s: sympy.Expr) -> sympy.Expr:
                 """How much likelier a component is down at s, if it was under repair at 0 and not up."""
@@ -51,7 +61,7 @@ class periodic_test(sympy.Function):
             steady = (1 - sympy.exp(-rate * interval)) / (1 - lag(interval))
             at_test = steady + (1 - sympy.exp(-rate * first) - steady) * lag(interval) ** periods
             down += at_test * lag(elapsed)
-        return sympy.Piecewise((untested, t <= first), (down, True))
+        return piecewise((untested, t <= first), (down, True))
 
 
 def _require(model: str, holds: bool, condition: str) -> None:
@@ -62,8 +72,7 @@ def _require(model: str, holds: bool, condition: str) -> None:
 def _glm(gamma: sympy.Expr, rate: sympy.Expr, repair: sympy.Expr, t: sympy.Expr) -> sympy.Expr:
     signs = (gamma, 1 - gamma, rate, repair, t)
     _require("GLM", not any(x.is_negative for x in signs), "gamma in [0, 1], and rates and a time from 0 up")
-    model = GLM(gamma, rate, repair, t)
-    return model.formula() if repair.is_zero else model
+    return written_out(GLM(gamma, rate, repair, t)) if repair.is_zero else GLM(gamma, rate, repair, t)
 
 
 def _periodic_test(*arguments: sympy.Expr) -> sympy.Expr:
@@ -77,9 +86,9 @@ REPAIR_MODELS: dict[str, Function] = {"GLM": (_glm, 4, 4), "periodic_test": (_pe
 
 def is_repaired(q: sympy.Expr, t: sympy.Symbol) -> bool:
     """Return whether a probability of failure at time t comes from a model with repair."""
-    return any(model.has(t) for model in q.atoms(GLM, periodic_test))
+    return any(model.has(t) for model in q.atoms(_Repaired))
 
 
 def written_out(q: sympy.Expr) -> sympy.Expr:
     """Return a probability with each model of repair replaced by its formula."""
-    return q.replace(lambda x: isinstance(x, GLM | periodic_test), lambda x: x.formula())
+    return q.replace(lambda x: isinstance(x, _Repaired), lambda x: x.formula())
