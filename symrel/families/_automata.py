@@ -7,7 +7,6 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
-
 from symrel._errors import ModelError, brief
 from symrel._labels import position
 from symrel._limits import check_limit

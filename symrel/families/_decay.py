@@ -78,13 +78,13 @@ class Decay:
                 f"at p={self.p} the terms are 0 from n={self.series.start} on, so they have no leading "
                 "constant; use reliability(p, n)"
             )
-        (above, below), e = self.series, self.multiplicity
+        series, e = self.series, self.multiplicity
+        below = _reversed(series.denominator, series.order)
         for _ in range(e):
             below = below.derivative(0)
-        degree = self.series.start
-        above = e * (-Z) ** e * _reversed(above, degree) % self.factor
-        below = _reversed(below, degree) % self.factor
-        common = above.gcd(below) * below.leading_coefficient()
+        above = e * _reversed(series.numerator, series.start - 1) % self.factor
+        below = below * Z ** (series.start - series.order + e - 1) % self.factor
+        common = above.gcd(below)
         return Series(above / common, below / common)
 
     def _balls(self, polynomial: fmpq_mpoly) -> list[arb]:

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass, fields
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import sympy
@@ -114,6 +115,18 @@ class Family(Displayed):
         p = probability(p)
         return decay(self._transfer(p), p)
 
+    def _weigher(self, p: sympy.Expr, n: int) -> Callable[[arb], arb] | None:
+        """Return the weight of the walks as a function of a ball around p.
+
+        Short walks get None and are summed exactly, since they can leave a 0 that no ball would settle.
+        """
+        generic = self._generic
+        if n < max(len(generic.rows), generic.closed_from or 0):
+            return None
+        # A step of the recurrence is cheaper than squaring a large matrix, but loses precision.
+        by_recurrence = p.is_Rational and len(generic.rows) > max(40, n.bit_length())
+        return partial((self._transfer(p).series if by_recurrence else generic).ball, n=n)
+
     def _chance(self, p: sympy.Expr, n: Any, complement: bool, digits: int | None, given: Any) -> sympy.Expr:
         n = size(n, "n")
         known = self._known(n, given)
@@ -123,19 +136,13 @@ class Family(Displayed):
             return evaluate(formula, digits)
         if not n.is_Integer:
             return closed_form(self._transfer(p).series, p, n, complement, known)
-        generic = self._generic
-        # Short walks are summed exactly: only they can leave exactly 0, which no ball would settle.
-        if digits is None or n < max(len(generic.rows), generic.closed_from or 0):
-            term = self._transfer(p).term(int(n))
-            term = 1 - term if complement else term
-            value = rational(term[0].p, term[0].q) if p.is_Rational else written(term, p)
-            return expanded(value) if digits is None and not p.is_Rational else evaluate(value, digits)
-
-        def compute() -> arb:
-            weight = generic.ball(ball(p), int(n))
-            return 1 - weight if complement else weight
-
-        return to_digits(compute, digits)
+        if digits is not None and (weight := self._weigher(p, int(n))) is not None:
+            return to_digits(lambda: 1 - weight(ball(p)) if complement else weight(ball(p)), digits)
+        term = self._transfer(p).term(int(n))
+        term = 1 - term if complement else term
+        if p.is_Rational:
+            return evaluate(rational(term[0].p, term[0].q), digits)
+        return expanded(written(term, p)) if digits is None else evaluate(written(term, p), digits)
 
     def __call__(self, n: Any) -> System:
         """Return the system of size n."""

@@ -14,8 +14,11 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import sympy
+from flint import fmpq
 from sympy import Expr, Piecewise, binomial, floor, harmonic
 
+from symrel._exact import rational
+from symrel._limits import check_limit
 from symrel.families._sizes import Known, total
 
 __all__ = ["Anywhere", "InCircle", "InLine", "Marks"]
@@ -30,7 +33,11 @@ def _beta(a: Expr, b: Expr) -> Expr:
 
 
 def _harmonic(n: Expr) -> Expr:
-    return total(lambda j: 1 / j, 1, n) if n.is_Integer else harmonic(n)
+    if not n.is_Integer:
+        return harmonic(n)
+    check_limit("digits", n // 2, "the exact mean")
+    value = fmpq.harmonic(int(n))
+    return rational(value.p, value.q)
 
 
 @dataclass(frozen=True)
@@ -81,7 +88,7 @@ class Anywhere(Marks):
 
     def mean(self, kind: str) -> Expr:
         first = self.n - self.k + 1 if kind == "F" else self.k
-        if (self.n - first).is_Integer:
+        if self.n - first in range(100):
             return total(lambda j: 1 / j, first, self.n)
         return _harmonic(self.n) - _harmonic(first - 1)
 

@@ -22,7 +22,7 @@ from flint import fmpq, fmpq_poly
 from symrel._exact import rational, without_floats
 from symrel.algebra._ring import Ring, expanded
 from symrel.families._recurrence import unused_name
-from symrel.families._series import ZERO, Series, Z, check_size, coefficient, join, split, written
+from symrel.families._series import ONE, ZERO, Series, Z, check_size, coefficient, join, split, written
 
 __all__ = ["closed_form"]
 
@@ -56,6 +56,15 @@ def _has_simple_roots(below: Coefficients) -> bool:
     return chi.gcd(chi.derivative()).degree() == 0
 
 
+def _growth(top: fmpq_poly, root: fmpq, multiplicity: int) -> list[sympy.Expr]:
+    """Return the residue of x^n top / (x - root)^multiplicity, over root^n, as a polynomial in n."""
+    taylor, binomial, growth = top(fmpq_poly([root, 1])), ONE, ZERO
+    for j in range(multiplicity):
+        growth += binomial * taylor[multiplicity - 1 - j]
+        binomial *= fmpq_poly([-j, 1]) / ((j + 1) * root)
+    return _from_flint(growth, multiplicity)
+
+
 def _partial_fractions(n: sympy.Expr, above: Coefficients, below: Coefficients) -> sympy.Expr:
     """Return the term for rational coefficients, split over the irreducible factors of chi."""
     top, chi = (fmpq_poly([fmpq(c.p, c.q) for c in part[::-1]]) for part in (above, below))
@@ -69,17 +78,15 @@ def _partial_fractions(n: sympy.Expr, above: Coefficients, below: Coefficients) 
             terms.append(_unevaluated(n, _from_flint(part, size), _from_flint(block, size + 1)))
             continue
         root = -_from_flint(factor, 1)[0]
-        taylor = _from_flint(part(fmpq_poly([-factor[0], 1])), size)
         if root == 0:
-            terms += [c * sympy.KroneckerDelta(n, j) for j, c in enumerate(taylor)]
+            terms += [c * sympy.KroneckerDelta(n, j) for j, c in enumerate(_from_flint(part, size))]
         else:
-            weights = (c * sympy.ff(n, j) / (sympy.factorial(j) * root**j) for j, c in enumerate(taylor))
-            terms.append(sympy.Add(*weights).expand(func=True) * root**n)
+            terms.append(_polynomial(_growth(part, -factor[0], size), n) * root**n)
     return sympy.Add(*terms)
 
 
 def _unevaluated(n: sympy.Expr, above: Coefficients, below: Coefficients) -> sympy.Expr:
-    kind = SimpleRoots if _has_simple_roots(below) else Residues
+    kind = RootSum if _has_simple_roots(below) else Residues
     return sympy.Expr.__new__(kind, n, sympy.Tuple(*above), sympy.Tuple(*below))
 
 
@@ -97,7 +104,7 @@ class OverRoots(sympy.Expr):
             return _partial_fractions(n, above, below)
         return above[0] * (-below[1]) ** n if len(above) == 1 else _unevaluated(n, above, below)
 
-    # The next three are SymPy's defaults, restated because `RootSum` changes them.
+    # The next three are SymPy's defaults, restated because its `RootSum` changes them.
     @property
     def args(self) -> tuple[Any, ...]:
         return self._args
@@ -149,7 +156,7 @@ class Residues(OverRoots):
         return rf"\left(\sum_{{{x}}} \operatorname{{Res}}_{{{x}}} {summand}\right)"
 
 
-class SimpleRoots(OverRoots, sympy.RootSum):
+class RootSum(OverRoots, sympy.RootSum):
     """The sum when the roots are distinct, which makes it a root sum."""
 
     auto = True

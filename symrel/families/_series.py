@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import sympy
-from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx, fmpq_poly
+from flint import arb, arb_poly, fmpq, fmpq_mpoly, fmpq_mpoly_ctx, fmpq_poly
 
 from symrel._exact import rational
 from symrel._limits import check_limit
@@ -122,6 +122,18 @@ class Series(NamedTuple):
     def term(self, n: int) -> fmpq_poly:
         """Return R_n."""
         return coefficient(split(self.numerator), split(self.denominator), n)
+
+    def ball(self, p: arb, n: int) -> arb:
+        """Return R_n at the working precision, by the method of `coefficient`."""
+        above, below = ([arb_poly(c)(p) for c in split(part)] for part in self)
+        while n:
+            mirror = arb_poly([-c if j % 2 else c for j, c in enumerate(below)])
+            above, below = (
+                (arb_poly(above) * mirror).coeffs()[n % 2 :: 2],
+                (arb_poly(below) * mirror).coeffs()[::2],
+            )
+            n //= 2
+        return above[0] if above else arb(0)
 
     def expression(self, p: sympy.Expr, z: sympy.Expr) -> sympy.Expr:
         """Return the ratio in the caller's symbols."""

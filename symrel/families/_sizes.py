@@ -1,12 +1,14 @@
 """Sizes that may be symbols, and what the caller has said about them."""
 
 from collections.abc import Callable
+from functools import cache
 from typing import Any
 
 import sympy
 
 from symrel._errors import ModelError, brief
 from symrel._exact import exact, integer
+from symrel._limits import check_limit
 from symrel.algebra._facts import Facts
 from symrel.families._recurrence import unused_name
 
@@ -34,17 +36,21 @@ def knowledge(given: Any, *ranges: Any) -> Known:
     return lambda relation: facts.holds(relation) is True
 
 
-def total(
-    term: Callable[[sympy.Expr], sympy.Expr], first: Any, last: Any, letters: str = "jlr"
-) -> sympy.Expr:
+@cache
+def _index(name: str) -> sympy.Dummy:
+    """Return one index for all sums, so that equal formulas compare equal."""
+    return sympy.Dummy(name, integer=True)
+
+
+def total(term: Callable[[sympy.Expr], sympy.Expr], first: Any, last: Any) -> sympy.Expr:
     """Return the sum of the terms from `first` to `last`, which is at least ``first - 1``.
 
-    It is written out if the number of terms is known and moderate.
+    It is written out if the number of terms is known, unless they are many and hold symbols.
     """
-    count = sympy.Add(last, -first, 1)
-    if count.is_Integer and count <= _WRITTEN_OUT:
+    count, index = sympy.Add(last, -first, 1), sympy.Dummy(integer=True)
+    if count.is_Integer and (count <= _WRITTEN_OUT or term(index).free_symbols <= {index}):
+        check_limit("terms", int(count), "the sum")
         return sympy.Add(*(term(sympy.Add(first, j)) for j in range(count)))
-    index = sympy.Dummy(integer=True)
     summand = term(index)
-    named = sympy.Dummy(unused_name(letters, summand, count), integer=True)
+    named = _index(unused_name("jlr", summand, count))
     return sympy.Sum(summand.xreplace({index: named}), (named, first, last))

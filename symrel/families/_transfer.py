@@ -111,12 +111,13 @@ class Transfer:
         """
         if not self._degree:
             return [fmpq_poly([c]) for c in self._matrix(fmpq_mat, lambda w: w[0]).charpoly().coeffs()[::-1]]
-        check_limit("terms", len(self.rows) ** 2 * self._degree, "the generating function in a symbolic p")
         squared_bound = 1
         for i, row in enumerate(self.rows):
             norms = {j: int(sum(map(abs, weight.numer().coeffs()))) for j, weight in row.items()}
             squared_bound *= (1 + norms.pop(i, 0)) ** 2 + sum(norm**2 for norm in norms.values())
         bits = 8 * (squared_bound.bit_length() // 16 + 2)
+        terms = len(self.rows) ** 2 * self._degree  # each of up to `bits` bits, and long ones count for more
+        check_limit("terms", terms * max(bits / 400, 1), "the generating function in a symbolic p")
         packed = self._matrix(fmpz_mat, lambda weight: weight.numer()(1 << bits)).charpoly()
         return [fmpq_poly(_digits(int(c), bits)) for c in packed.coeffs()[::-1]]
 

@@ -3,24 +3,22 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Hashable, Iterable, Iterator
+from collections.abc import Callable, Hashable, Iterator
 from dataclasses import dataclass, replace
-from itertools import pairwise
 from typing import Any
 
 import sympy
-from flint import fmpq_poly
+from flint import arb, fmpq_poly
 
-from symrel._errors import ModelError, brief
-from symrel._exact import exact
-from symrel._labels import per_component
+from symrel._errors import ModelError
 from symrel._limits import check_limit
 from symrel._printer import latex_math
 from symrel.diagram._build import Outcome
 from symrel.families._family import Family
 from symrel.families._known import Anywhere, InCircle, InLine, Marks
+from symrel.families._rates import sum_of_rates
 from symrel.families._series import P, Q
-from symrel.families._sizes import Known, knowledge, size, total
+from symrel.families._sizes import Known, knowledge, size
 from symrel.families._transfer import Transfer
 from symrel.structures import _standard
 from symrel.structures._gates import at_least
@@ -28,40 +26,6 @@ from symrel.structures._rules import AtLeast, Windows
 from symrel.structures._system import System
 
 __all__ = ["consecutive", "consecutive_within", "k_out_of_n"]
-
-_RATES_SEEN = 2_000
-
-
-def _sum_of_rates(
-    rates: Any, n: sympy.Expr, place: Callable[[sympy.Expr], sympy.Expr], count: sympy.Expr
-) -> sympy.Expr:
-    """Return the sum of the rates at ``place(1) .. place(count)``, having seen no rise among the rates."""
-    if isinstance(rates, sympy.IndexedBase):
-        return total(lambda j: rates[place(j)], 1, count)
-    if callable(rates) and (isinstance(rates, sympy.Lambda) or not isinstance(rates, sympy.Expr)):
-        shown = range(1, (min(n, _RATES_SEEN) if n.is_Integer else 8) + 1)
-        seen = tuple(exact(rates(sympy.Integer(i)), f"rates({i})") for i in shown)
-        result = total(lambda j: exact(rates(place(j)), "rates(i)"), 1, count)
-    elif not isinstance(rates, Iterable):
-        seen = (exact(rates, "rates"),)
-        result = count * seen[0]
-    elif n.is_Integer:
-        check_limit("components", int(n), "the system")
-        seen = per_component(rates, range(1, n + 1), exact, "rates")
-        result = sympy.Add(*(seen[place(sympy.Integer(j)) - 1] for j in range(1, count + 1)))
-    else:
-        raise ModelError(
-            f"with n={n}, rates cannot be listed; give an IndexedBase or a function of the position"
-        )
-    for i, (rate, following) in enumerate(pairwise([*seen, seen[-1]]), 1):
-        if rate.is_negative:
-            raise ModelError(f"the rate {brief(rate)} of component {i} must not be negative")
-        if (following - rate).is_positive:
-            raise ModelError(
-                f"the rates rise from {brief(rate)} to {brief(following)} after component {i}, but the formula "
-                "is for decreasing ones; use sr.lifetime(family(n), laws).limiting_hazard()"
-            )
-    return result
 
 
 @dataclass(frozen=True, repr=False)
@@ -121,6 +85,18 @@ class _Counting(Family):
         # The last m inputs fix the state, so the working circles are the closed walks.
         return replace(transfer, closed_from=m) if windows and self._circular else transfer
 
+    def _weigher(self, p: sympy.Expr, n: int) -> Callable[[arb], arb] | None:
+        k, m = self._numbers()
+        if m is not None or n < k:
+            return super()._weigher(p, n)
+        check_limit("terms", k, "the binomial sum")
+
+        def fewer_than_k(up: arb) -> arb:
+            d = 1 - up if self._kind == "F" else up
+            return sum((arb(n).bin(j) * d**j * (1 - d) ** (n - j) for j in range(k)), arb(0))
+
+        return fewer_than_k
+
     def _assuming(self, given: Any, *ranges: Any) -> Known:
         return knowledge(given, self._k >= 1, self._m is None or self._m >= self._k, *ranges)
 
@@ -169,6 +145,8 @@ class _Counting(Family):
 
     def _mean(self, n: sympy.Expr, given: Any) -> sympy.Expr:
         marks = self._marks(n, self._known_to_fail(n, given))
+        if n.is_Integer and isinstance(marks, InLine):
+            check_limit("table_bits", 256 * int(n) ** 2, "the exact mean")
         return super()._mean(n, given) if marks is None else marks.mean(self._kind)
 
     def _tolerance(self, n: sympy.Expr, given: Any) -> tuple[sympy.Expr, sympy.Expr]:
@@ -193,10 +171,10 @@ class _Counting(Family):
         """Add the rates of the smallest path set that lies furthest along the line."""
         k, m, working = self._k, self._m, self._tolerance(n, given)[0]
         if self._kind == "G" or m is None:
-            return _sum_of_rates(rates, n, lambda j: n - working + j, working)
+            return sum_of_rates(rates, n, lambda j: n - working + j, working)
         if self._circular:
             return super()._limiting_hazard(rates, n, given)
-        return _sum_of_rates(rates, n, lambda j: j + (k - 1) * sympy.ceiling(j / (m - k + 1)), working)
+        return sum_of_rates(rates, n, lambda j: j + (k - 1) * sympy.ceiling(j / (m - k + 1)), working)
 
 
 def k_out_of_n(k: Any, *, kind: str) -> Family:

@@ -80,11 +80,8 @@ def test_no_rate_is_claimed_where_there_is_none():
 
 
 def test_a_weaker_periodic_part_does_not_matter():
-    """After a first failure every other component must work; after a first success, 2 may fail in all."""
-    step = {("start", False): "even", ("start", True): 2, ("odd", False): None, ("odd", True): "even"}
-    step |= {("even", False): "odd", ("even", True): "odd", (0, False): None}
-    step |= {(j, True): j for j in range(3)} | {(j, False): j - 1 for j in (1, 2)}
-    family = families.from_automaton("start", step)
-    assert family.decay_rate(1) == 1
-    with pytest.raises(sr.ModelError):
-        family.decay_rate(0.25)
+    """If the first component fails, every other one must work. If not, no two adjacent ones may fail."""
+    step = {("start", False): "even", ("even", False): "odd", ("even", True): "odd"}
+    step |= {("odd", False): None, ("odd", True): "even"}
+    step |= {("start", True): 0, (0, True): 0, (0, False): 1, (1, True): 0, (1, False): None}
+    assert families.from_automaton("start", step).decay_rate(0.5) == (1 + sympy.sqrt(5)) / 4

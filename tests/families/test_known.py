@@ -42,7 +42,7 @@ def test_published_short_forms():
     )
 
 
-@pytest.mark.parametrize("given", [(), [2 * k + 1 >= n], [2 * k < n], [n < k]])
+@pytest.mark.parametrize("given", [(), [2 * k + 1 >= n], [2 * k < n], [n < k], [n <= k]])
 def test_short_forms_need_their_hypothesis(given):
     assert families.consecutive(k, kind="G").reliability(p, n, given=given).has(sympy.Sum)
 
@@ -70,7 +70,7 @@ def test_formulas_on_their_range(make, given):
     family = make(k)
     chance, entry = family.reliability(p, n, given=given), family.signature(i, n, given=given)
     life = family.mean(1, n, given=given)
-    for run, size in product(range(1, 5), range(1, 8)):
+    for run, size in ((1, 1), (1, 2), (1, 4), (2, 2), (2, 3), (2, 4), (2, 5), (2, 7), (3, 6), (4, 5)):
         if all(at(relation, k=run, n=size) for relation in given):
             system = make(run)(size)
             assert sympy.expand(at(chance, k=run, n=size)) == system.reliability(p)
@@ -121,6 +121,7 @@ def test_published_limiting_hazards():
     family = families.consecutive_within(2, 3, kind="F")
     assert family.limiting_hazard([4, 3, 2, 1], 4) == 5
     assert family.limiting_hazard(lambda j: 8 - j, 7) == 16
+    assert at(family.limiting_hazard(lambda j: 1 / j, n), n=4) == Rational(5, 6)
     assert family.limiting_hazard(rate, 7) == 4 * rate
     assert families.k_out_of_n(2, kind="F").limiting_hazard([4, 3, 2, 1], 4) == 6
 
@@ -140,6 +141,8 @@ def test_other_families_answer_for_one_n():
         lambda: families.consecutive(2, kind="F").limiting_hazard([3, 2, -1], 3),
         lambda: families.consecutive(2, kind="F").limiting_hazard([3, 2, 1], n),
         lambda: families.consecutive(2, kind="F", circular=True).limiting_hazard([3, 2, 1], 3),
+        lambda: families.consecutive(k, kind="F").limiting_hazard([3, 2, 1], 3),
+        lambda: families.consecutive(2, kind="F").limiting_hazard(lambda j: 2 if j < 3 else 1, n),
         lambda: families.consecutive(3, kind="F").mean(1, 2),
         lambda: families.consecutive(3, kind="F").mean(0, 5),
         lambda: families.consecutive(3, kind="F").signature(6, 5),

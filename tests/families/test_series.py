@@ -46,7 +46,7 @@ def test_coefficients_match_the_engine(m, kind, circular):
     for k in range(1, m + 1):
         family = families.consecutive_within(k, m, kind=kind, circular=circular)
         above, below = map(RING, sympy.fraction(family.generating_function(p, z)))
-        sizes = range(41) if not circular or m < 5 else range(21)
+        sizes = range(41)
         engine = RING({(size, j): c for size in sizes for j, c in enumerate(family(size)._polynomial)})
         assert all(i > sizes[-1] for i, _ in engine * below - above)
         assert above.gcd(below).is_ground
@@ -123,6 +123,21 @@ def test_digits_survive_cancellation_and_exact_zeros():
     )
 
 
+@pytest.mark.parametrize(
+    "family",
+    [
+        families.consecutive_within(4, 8, kind="F"),
+        families.consecutive(50, kind="G", circular=True),
+        families.k_out_of_n(50, kind="F"),
+        families.k_out_of_n(50, kind="G"),
+    ],
+    ids=str,
+)
+def test_digits_with_many_states(family):
+    for chance in (0, 0.3, 1):
+        assert family.reliability(chance, 130, digits=30) == family(130).reliability(chance, digits=30)
+
+
 def test_exact_values_for_large_n():
     family = families.consecutive_within(2, 3, kind="F", circular=True)
     assert family.reliability(0.9, 500) == family(500).reliability(0.9)
@@ -135,6 +150,7 @@ def test_limits():
         families.consecutive_within(15, 30, kind="F"),
         families.consecutive(10**12, kind="G"),
         families.k_out_of_n(10**12, kind="G"),
+        families.strip(7),
         families.strip(12),
     ):
         with pytest.raises(sr.TooLarge, match="family_states"):
