@@ -17,6 +17,7 @@ from symrel._spelling import latex_label, latex_name, latex_text
 __all__ = ["Displayed", "latex_label", "latex_math", "latex_text", "plain_math"]
 
 _TALL = re.compile(r"\\(frac|binom|sum|prod|int|begin|left)(?![a-z])")
+_MACHINE_BITS = 53
 _OPERATORS = (sympy.Sum, sympy.Product, sympy.Integral, sympy.RootSum, sympy.Limit)
 _CLOSED = (sympy.Symbol, sympy.NumberSymbol, AppliedUndef, sympy.binomial, sympy.gamma)
 
@@ -253,7 +254,11 @@ class _Plain(StrPrinter):
     _print_Integer = _print_Rational
 
     def _print_Float(self, number: sympy.Float) -> str:
-        return re.sub(r"\.(?![0-9])", "", super()._print_Float(number)) if number else "0"
+        """Every digit of a result is shown, but not the zeros that pad a machine float."""
+        mantissa, e, exponent = (super()._print_Float(number) if number else "0").partition("e")
+        if number._prec == _MACHINE_BITS and "." in mantissa:
+            mantissa = mantissa.rstrip("0")
+        return mantissa.removesuffix(".") + e + exponent
 
     def _print_Add(self, total: sympy.Expr, order: Any = None) -> str:
         return _signed_sum(ordered_terms(total), self._unsigned)

@@ -46,6 +46,8 @@ def signature_bars(named: list[tuple[str, Any]], quantity: str) -> Painter:
     """Compute the bars of one kind of signature."""
     rows = []
     for _, subject in named:
+        if quantity == "signature" and hasattr(subject, "standard_errors"):
+            subject = subject.signature
         if not is_numbers(subject) or isinstance(subject, Mapping):
             subject = getattr(as_system(getattr(subject, "system", subject)), quantity.replace(" ", "_"))()
         rows.append(list(map(as_float, subject)))

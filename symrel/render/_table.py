@@ -138,7 +138,13 @@ class Table:
             head = [*title, *head, r"\endhead"]
         kind = "longtable" if long else "tabular"
         tex = "\n".join(
-            [rf"\begin{{{kind}}}{{@{{}}{sides}@{{}}}}", *head, body, r"\bottomrule", rf"\end{{{kind}}}"]
+            [
+                rf"\begin{{{kind}}}{{@{{}}{sides}@{{}}}}",
+                *head,
+                body or "%",
+                r"\bottomrule",
+                rf"\end{{{kind}}}",
+            ]
         )
         if caption and not long:
             return (

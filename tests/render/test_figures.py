@@ -171,6 +171,8 @@ def test_a_hazard_stops_where_the_support_does():
 
 
 def test_bars():
+    estimate = sr.simulate_signature(sr.series(2), 10, seed=1)
+    assert [bar.get_height() for bar in sr.plot(estimate, "signature").patches] == [1, 0]
     assert [bar.get_height() for bar in sr.plot(sr.bridge()).patches] == [0, 0.2, 0.6, 0.2, 0]
     ax = sr.plot(sr.importance(sr.parallel(2) & sr.series("v"), "birnbaum", 0.9), "birnbaum")
     assert [label.get_text() for label in ax.get_yticklabels()] == ["v", "1", "2"]

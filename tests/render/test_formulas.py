@@ -192,6 +192,10 @@ F, Fi = sympy.Function("Fbar"), sympy.Function("Fbar_i")
         (sympy.Symbol("T_{i:n}") + sympy.Symbol("p_i"), "T_{i:n} + p_{i}"),
         (sympy.Symbol(r"\lambda_a") * sympy.Symbol("busbar"), r"\lambda_{a} \, \text{busbar}"),
         (sympy.Symbol(r"p_\input{x}%"), r"p_{\text{\textbackslash{}input\{x\}\%}}"),
+        (
+            1 - 2.5 * p + 1e-30 * p**2 + 100.0 * p**3,
+            r"1 - 2.5 \, p + 1 \times 10^{-30} \, p^{2} + 100 \, p^{3}",
+        ),
         (2 * 3**k, r"2 \cdot 3^{k}"),
         (sympy.Float("1.50e-20", 3), r"1.50 \times 10^{-20}"),
         (sympy.Symbol("e") * exp(-t), r"e \mathrm{e}^{-t}"),

@@ -74,6 +74,7 @@ def test_tables_fit_the_page(typeset, awkward_labels, width):
     wide = sr.table([[len(s.components), *s.signature(24)] for s in systems], ["n", *range(1, 25)])
     tables = [
         wide,
+        sr.table([], ["empty"]),
         sr.table([[label, label] for label in awkward_labels], awkward_labels[:2], caption=awkward_labels[0]),
         sr.table([[s, s.signature(), s.reliability(p), "long_name" * 9 + " word" * 9] for s in systems]),
         sr.table([[n, 1 / (n + p)] for n in range(120)], ["n", sr.latex(p)], caption="Long"),
