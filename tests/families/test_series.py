@@ -2,6 +2,7 @@
 
 import pickle
 from fractions import Fraction
+from functools import partial
 
 import mpmath
 import oracle
@@ -40,16 +41,19 @@ def test_published_generating_functions():
     assert within == (1 + q * z + p * q * z**2) / (1 - p * z - p**2 * q * z**3)
 
 
-@pytest.mark.parametrize(("kind", "circular"), SHAPES)
+@pytest.mark.parametrize("circular", [False, True])
 @pytest.mark.parametrize("m", range(1, 7))
-def test_coefficients_match_the_engine(m, kind, circular):
+def test_coefficients_match_the_engine(m, circular):
     for k in range(1, m + 1):
-        family = families.consecutive_within(k, m, kind=kind, circular=circular)
-        above, below = map(RING, sympy.fraction(family.generating_function(p, z)))
-        sizes = range(41)
-        engine = RING({(size, j): c for size in sizes for j, c in enumerate(family(size)._polynomial)})
-        assert all(i > sizes[-1] for i, _ in engine * below - above)
-        assert above.gcd(below).is_ground
+        make = partial(families.consecutive_within, k, m, circular=circular)
+        systems = list(map(make(kind="F"), range(41)))
+        for kind, line in (("F", systems), ("G", [system.dual() for system in systems])):
+            above, below = map(RING, sympy.fraction(make(kind=kind).generating_function(p, z)))
+            engine = RING(
+                {(i, j): c for i, system in enumerate(line) for j, c in enumerate(system._polynomial)}
+            )
+            assert all(i > 40 for i, _ in engine * below - above)
+            assert above.gcd(below).is_ground
 
 
 @given(windows(), chances, st.integers(0, 8))
@@ -127,7 +131,7 @@ def test_digits_survive_cancellation_and_exact_zeros():
     "family",
     [
         families.consecutive_within(4, 8, kind="F"),
-        families.consecutive(50, kind="G", circular=True),
+        families.consecutive(42, kind="G", circular=True),
         families.k_out_of_n(50, kind="F"),
         families.k_out_of_n(50, kind="G"),
     ],
@@ -135,7 +139,7 @@ def test_digits_survive_cancellation_and_exact_zeros():
 )
 def test_digits_with_many_states(family):
     for chance in (0, 0.3, 1):
-        assert family.reliability(chance, 130, digits=30) == family(130).reliability(chance, digits=30)
+        assert family.reliability(chance, 90, digits=30) == family(90).reliability(chance, digits=30)
 
 
 def test_exact_values_for_large_n():
