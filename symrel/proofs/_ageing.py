@@ -71,7 +71,29 @@ class Ageing(AboutLifetimes):
 
     def routes(self) -> Routes:
         routes = {"definition": self.by_cases(self._definition), "closure": self._closure}
-        return routes | {"stronger class": self._stronger} if self.name in _STRONGER else routes
+        if self.name in _STRONGER:
+            return routes | {"stronger class": self._stronger}
+        return routes | {"density": self.by_cases(self._density)}
+
+    def _density(self) -> Route:
+        line, sign = self.timeline, _TRENDS[self.name][1]
+        line.require_analytic()
+        if len(line.spans) > 1:
+            raise Obstacle
+        (span,), t = line.spans, line.t
+        f = -span.survivals[0].diff(t)
+        premises = [
+            Premise(Claim(f, ">", line.inside(span), t), say("Consider $f$.")),
+            line.on(
+                span,
+                sign * (f.diff(t) ** 2 - f * f.diff(t, 2)),
+                "f' f' - f f''" if sign > 0 else "f f'' - f' f'",
+            ),
+            *line.continuity(),
+            *line.at(oo, line.last(0), "==", "the mass, which must be 0,"),
+        ]
+        words = say(f"A law whose density $f$ is log-{'concave' if sign > 0 else 'convex'} is {self.name}.")
+        return Route(words, premises, refutes=False)
 
     def _definition(self) -> Route:
         (quantity, sign), line, t = _TRENDS[self.name], self.timeline, self.timeline.t

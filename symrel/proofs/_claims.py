@@ -14,12 +14,13 @@ import sympy
 
 from symrel._errors import ModelError, TooLarge, brief
 from symrel._exact import exact
-from symrel.proofs._factors import Factors, Reduction, reduction
+from symrel.proofs._factors import Factors, charted
+from symrel.proofs._reduction import Reduction, reduction
 from symrel.proofs._numbers import SIGNS, Values, sign_of
 from symrel.proofs._profile import Profile
 from symrel.proofs._region import ANY, Region, in_order
 from symrel.proofs._search import from_charts, from_model, line, samples, scan
-from symrel.proofs._solver import Problem, Unsatisfiable, run
+from symrel.proofs._solver import UNSTATABLE, Problem, Unsatisfiable, run
 from symrel.proofs._text import Text, joined, say
 from symrel.proofs._verdict import Question, Verdict, Witness, seconds_left
 
@@ -27,6 +28,7 @@ __all__ = ["Claim", "Counterexample", "hypotheses", "require_points"]
 
 _SYMBOLS = {">": ">", ">=": r"\ge", "<": "<", "<=": r"\le", "==": "=", "!=": r"\ne"}
 _WORDS = {-1: "negative", 0: "zero", 1: "positive"}
+_HIGHEST_DENSE_DEGREE = 3000
 _SHARE = 3
 """One method of search takes at most this part of the time that is left."""
 
@@ -37,6 +39,10 @@ class Counterexample:
 
     sign: int
     factors: Factors | None
+
+
+def _is_worth_expanding(reduced: Reduction) -> bool:
+    return all(terms[-1][0] - terms[0][0] <= _HIGHEST_DENSE_DEGREE for _, terms in reduced.sums)
 
 
 def _charts(certificate: Any) -> Factors | None:
@@ -53,7 +59,7 @@ def require_points(region: Region) -> None:
     """Refuse conditions that no point meets, since anything follows from them."""
     if not region.conditions or next(samples(region, (), None), None) is not None:
         return
-    with suppress(OverflowError):
+    with suppress(*UNSTATABLE):
         problem = Problem(region, sympy.S.Zero, frozenset({0}))
         if any(run(problem.script(integers), seconds_left() / 8)[0] == "unsat" for integers in (False, True)):
             raise ModelError(
@@ -85,9 +91,9 @@ class Claim(Question):
     def _forbidden(self) -> frozenset[int]:
         return ANY - SIGNS[self.relation]
 
-    def _reduction(self) -> Reduction | None:
+    def _reduction(self, dense: bool) -> Reduction | None:
         try:
-            return reduction(self.expression, self.region, self.main)
+            return reduction(self.expression, self.region, self.main, dense)
         except ZeroDivisionError:
             raise ModelError(f"{brief(self.expression)} divides by zero everywhere; correct it") from None
 
@@ -98,12 +104,16 @@ class Claim(Question):
         return samples(self.region, self._symbols, self.main)
 
     def settle(self, thorough: bool) -> Verdict:
-        factors, obstacle = None, say("It does not come down to polynomials in one variable")
+        factors, obstacle = None, say("No substitution was found that settles it by algebra")
         try:
-            if (reduced := self._reduction()) is not None:
-                factors, obstacle = reduced.charted(), say("Its sign charts do not settle it")
-        except TooLarge as error:
-            obstacle = say("It is too large to settle by algebra (@)", str(error))
+            reduced = self._reduction(dense=False)
+            factors = charted(reduced)
+            if factors is None and reduced is not None and _is_worth_expanding(reduced):
+                factors = charted(self._reduction(dense=True))
+            if factors is not None:
+                obstacle = say("Its sign charts do not settle it")
+        except TooLarge:
+            obstacle = say("Its polynomials are past the limits on terms or table_bits")
         if factors is not None and not factors.signs() & self._forbidden:
             return self.proved(factors, self.describe(factors))
         if factors is not None or not self._symbols:
@@ -133,8 +143,8 @@ class Claim(Question):
                     if (found := self._first_failure(starts, factors)) is not None:
                         return found
                     opinion = "z3 cannot prove it from what it knows of the functions and integers in it"
-        except (OverflowError, TooLarge):
-            opinion = "it is too large for z3"
+        except UNSTATABLE:
+            opinion = "it is beyond z3"
         found = self._first_failure(self._explored([*starts[:1], *self._samples()], 24, 300), factors)
         if found is not None:
             return found
@@ -168,9 +178,9 @@ class Claim(Question):
             region = Region().where(*(condition.xreplace(fixed) for condition in self.region.conditions))
             expression = self.expression.xreplace(fixed)
             if not expression.has(sympy.nan, sympy.zoo) and (
-                reduced := reduction(expression, region, symbol)
+                factors := charted(reduction(expression, region, symbol))
             ):
-                yield from from_charts(reduced.charted(), point, symbol, 0 in self._forbidden)
+                yield from from_charts(factors, point, symbol, 0 in self._forbidden)
 
     def sign_at(self, values: Values) -> int | None:
         """Return the sign of the expression at a point, if that is known to lie in the region."""
@@ -199,6 +209,9 @@ class Claim(Question):
             say(", even if @ may be any numbers within elementary bounds", joined(atoms)) if atoms else "",
         )
 
+    def _is_charted_by(self, factors: Factors) -> bool:
+        return any(factors.certifies(self._reduction(dense)) for dense in (False, True))
+
     def confirms(self, verdict: Verdict) -> bool:
         certificate = verdict.certificate
         if not verdict.holds:
@@ -207,7 +220,7 @@ class Claim(Question):
                 and certificate.sign in self._forbidden
                 and self.sign_at({x: exact(v) for x, v in (verdict.witness or {}).items()})
                 == certificate.sign
-                and (certificate.factors is None or certificate.factors.certifies(self._reduction()))
+                and (certificate.factors is None or self._is_charted_by(certificate.factors))
             )
         if isinstance(certificate, Unsatisfiable):
             problem = self._problem()
@@ -217,7 +230,7 @@ class Claim(Question):
             )
         return (
             isinstance(certificate, Factors)
-            and certificate.certifies(self._reduction())
+            and self._is_charted_by(certificate)
             and not certificate.signs() & self._forbidden
         )
 

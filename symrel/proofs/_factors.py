@@ -1,66 +1,51 @@
-"""The sign of an expression, as a product of polynomials that each have one variable.
-
-A polynomial whose exponents lie on a line, such as s^2 - 3 s t + t^2, is a monomial times a
-polynomial in one ratio of monomials. That is how common rates, shapes and scales drop out.
-"""
+"""The certificate of a reduction: a sign chart for each polynomial, a spline for each sum of exponentials."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Any, NamedTuple
 
 import sympy
-from flint import fmpq_poly, fmpz_poly
-from sympy import oo
+from flint import fmpz_poly
 
 from symrel.algebra._signs import SignChart, sign_at, sign_chart
-from symrel.proofs._field import Field
+from symrel.algebra._signs_exponential import Spline, positive_spline
 from symrel.proofs._profile import Point, Profile
-from symrel.proofs._region import POSITIVE, Region
-from symrel.proofs._substitution import Substitution, substitution
-from symrel.proofs._text import Polynomial, Text, joined, say
+from symrel.proofs._reduction import Reduction
+from symrel.proofs._substitution import Substitution
+from symrel.proofs._text import Exponentials, Polynomial, Text, joined, say
 
-__all__ = ["Factors", "Reduction", "chart_argument", "reduction"]
+__all__ = ["Factors", "chart_argument", "charted"]
 
-_MOST_TERMS = 6
-_LARGEST_FACTORED = 10**6
-"""Terms times degree. Factoring is one native call, which no time limit can stop."""
 _MOST_CUTS_SHOWN = 8
-
-Direction = tuple[int, ...]
-
-
-class Reduction(NamedTuple):
-    """An expression has the sign of `sign` times the polynomials, or, unless `strict`, is zero."""
-
-    sign: int
-    strict: bool = True
-    polynomials: tuple[tuple[Substitution, fmpz_poly], ...] = ()
-
-    def charted(self) -> Factors:
-        """Search for the chart of each polynomial."""
-        charts = tuple((x, sign_chart(polynomial, x.low, x.high)) for x, polynomial in self.polynomials)
-        return Factors(self.sign, self.strict, charts)
+_BY_SPLINE = (
+    "For $@ > 0$ this sum is positive: divided by $@$, it is the Laplace transform of a spline that is "
+    "never negative, by Descartes' rule of signs."
+)
 
 
 @dataclass(frozen=True)
 class Factors:
-    """A certificate: a `Reduction`, with a sign chart for each polynomial."""
+    """A certificate: a `Reduction`, with the evidence on each factor."""
 
     sign: int
     strict: bool
     charts: tuple[tuple[Substitution, SignChart], ...]
+    splines: tuple[tuple[sympy.Expr, Spline], ...]
 
     def certifies(self, reduced: Reduction | None) -> bool:
         """Return whether these are true charts of a reduction."""
         return (
             reduced is not None
-            and (self.sign, self.strict, len(self.charts)) == (*reduced[:2], len(reduced.polynomials))
+            and (self.sign, self.strict) == (reduced.sign, reduced.strict)
+            and (len(self.charts), len(self.splines)) == (len(reduced.polynomials), len(reduced.sums))
             and all(
                 x == y and chart.certifies(polynomial, y.low, y.high)
                 for (x, chart), (y, polynomial) in zip(self.charts, reduced.polynomials)
+            )
+            and all(
+                u == v and spline.certifies(terms)
+                for (u, spline), (v, terms) in zip(self.splines, reduced.sums)
             )
         )
 
@@ -94,21 +79,40 @@ class Factors:
         kind = {(1, True): "positive", (1, False): "non-negative", (-1, True): "negative"}.get(
             (self.sign, self.strict), "non-positive"
         )
-        if not self.charts:
+        if not (self.charts or self.splines):
             return say(f"It is {kind}, as each of its factors has an evident sign.")
-        names = (
-            sympy.Symbol(name) for name in ["x", "y", "z", *(f"x{i}" for i in range(99))] if name not in taken
-        )
-        sentences, polynomials = [], []
-        for x, chart in self.charts:
-            name = x.quantity if x.quantity.is_Symbol else next(names)
-            sentences += [say("Put $@ = @$.", name, x.quantity)] * (name != x.quantity)
-            polynomials.append(Polynomial(chart.polynomial, name))
-        product = joined((say("$@$", polynomial) for polynomial in polynomials), " times ")
-        sentences.append(say(f"It is a {kind} multiple of @.", product))
-        for polynomial, (_, chart) in zip(polynomials, self.charts):
-            sentences.append(chart_argument(chart, polynomial.variable))
-        return joined(sentences, " ")
+        letters = [
+            "x",
+            "y",
+            "z",
+            *(f"x{i}" for i in range(len(taken) + len(self.charts) + len(self.splines))),
+        ]
+        names = (sympy.Symbol(name) for name in letters if name not in taken)
+        substitutions, factors, reasons = [], [], []
+        for quantity, certificate in [*((x.quantity, chart) for x, chart in self.charts), *self.splines]:
+            name = quantity if quantity.is_Symbol else next(names)
+            substitutions += [say("Put $@ = @$.", name, quantity)] * (name != quantity)
+            if isinstance(certificate, SignChart):
+                factors.append(say("$@$", Polynomial(certificate.polynomial, name)))
+                reasons.append(chart_argument(certificate, name))
+            else:
+                factors.append(say("$@$", Exponentials(certificate.terms, name)))
+                reasons.append(say(_BY_SPLINE, name, name**certificate.order))
+        product = say(f"It is a {kind} multiple of @.", joined(factors, " times "))
+        return joined([*substitutions, product, *reasons], " ")
+
+
+def charted(reduced: Reduction | None) -> Factors | None:
+    """Search for the certificate of a reduction."""
+    if reduced is None:
+        return None
+    splines = []
+    for u, terms in reduced.sums:
+        if (spline := positive_spline(terms)) is None:
+            return None
+        splines.append((u, spline))
+    charts = tuple((x, sign_chart(polynomial, x.low, x.high)) for x, polynomial in reduced.polynomials)
+    return Factors(reduced.sign, reduced.strict, charts, tuple(splines))
 
 
 def chart_argument(chart: SignChart, x: sympy.Symbol) -> Text:
@@ -133,87 +137,3 @@ def chart_argument(chart: SignChart, x: sympy.Symbol) -> Text:
 def _never_vanishes(x: Substitution, chart: SignChart) -> bool:
     ends = (end for end, closed in zip((x.low, x.high), x.closed) if closed)
     return chart.never_vanishes and all(sign_at(fmpz_poly(list(chart.polynomial)), end) for end in ends)
-
-
-def _on_a_line(polynomial: Any) -> tuple[Direction, fmpq_poly] | None:
-    """Return d and P such that the polynomial is a monomial times P(generators ** d)."""
-    terms = [([int(n) for n in degrees], c) for degrees, c in polynomial.terms()]
-    first, last = terms[0][0], terms[-1][0]
-    if len(terms) == 1:
-        return tuple(first), fmpq_poly([0, 1])
-    length = math.gcd(*(a - b for a, b in zip(first, last)))
-    direction = tuple((a - b) // length for a, b in zip(first, last))
-    axis = next(i for i, step in enumerate(direction) if step)
-    dense = [0] * (length + 1)
-    for degrees, coefficient in terms:
-        n = (degrees[axis] - last[axis]) // direction[axis]
-        if degrees != [start + n * step for start, step in zip(last, direction)]:
-            return None
-        dense[n] = coefficient
-    return direction, fmpq_poly(dense)
-
-
-def _factors(polynomial: Any) -> Iterator[tuple[Any, int]]:
-    """Yield factors and their powers, splitting no further than a sign needs."""
-    content = polynomial.term_content()
-    yield from ((x, int(n)) for x, n in zip(polynomial.context().gens(), content.degrees()) if n)
-    rest = polynomial / content
-    if rest.is_constant() or _on_a_line(rest) or len(rest) * rest.total_degree() > _LARGEST_FACTORED:
-        yield rest, 1
-    else:
-        constant, factors = rest.factor()
-        yield rest.context().constant(constant), 1
-        yield from factors
-
-
-def _evident_signs(factor: Any, field: Field, region: Region, positive: list[bool]) -> frozenset[int]:
-    used = [i for i, degree in enumerate(factor.degrees()) if degree]
-    signs = frozenset(1 if c > 0 else -1 for c in factor.coeffs())
-    if len(signs) == 1 and all(positive[i] for i in used):
-        return signs
-    if len(factor) <= _MOST_TERMS or not any(field.generators[i].free_symbols for i in used):
-        return region.signs(field.expression(factor))
-    return frozenset({-1, 0, 1})
-
-
-def reduction(expression: sympy.Expr, region: Region, main: sympy.Symbol | None) -> Reduction | None:
-    """Return the sign of an expression in terms of polynomials in one variable, if it has that form."""
-    field = Field([expression], region)
-    numerator, denominator = field.ratio(expression)
-    if numerator.is_zero():
-        return Reduction(0)
-    positive = [region.signs(x) == POSITIVE for x in field.generators]
-    sign, strict, lines = 1, True, {}
-    for above, part in ((True, numerator), (False, denominator)):
-        for factor, power in _factors(part):
-            signs = _evident_signs(factor, field, region, positive)
-            if signs == {0}:
-                return Reduction(0) if above else None
-            line = _on_a_line(factor)
-            if not signs >= {-1, 1}:
-                sign *= sum(signs) ** power
-                strict &= not (above and 0 in signs)
-            elif (above or power % 2) and line and _is_variable(line[0], positive):
-                lines[line[0]] = lines.get(line[0], 1) * line[1].numer() ** power
-            elif power % 2:
-                return None
-            else:
-                strict &= not above
-    polynomials = tuple(_in_variable(field, *line, region, main) for line in sorted(lines.items()))
-    return Reduction(sign, strict, polynomials) if all(x.low < x.high for x, _ in polynomials) else None
-
-
-def _is_variable(direction: Direction, positive: list[bool]) -> bool:
-    """The monomial left over from a ratio of generators must be positive."""
-    return min(direction) >= 0 or all(known for step, known in zip(direction, positive) if step)
-
-
-def _in_variable(
-    field: Field, direction: Direction, polynomial: fmpz_poly, region: Region, main: sympy.Symbol | None
-) -> tuple[Substitution, fmpz_poly]:
-    """Choose between a variable and its reciprocal, preferring a finite interval."""
-    x = substitution(field.monomial(direction), region, main)
-    if x.low > 0 and x.high == oo and not x.quantity.is_Symbol:
-        x = substitution(field.monomial(-step for step in direction), region, main)
-        polynomial = fmpz_poly(polynomial.coeffs()[::-1])
-    return x, polynomial // polynomial.content()

@@ -33,24 +33,32 @@ class Ratio(NamedTuple):
 
     def plus(self, other: Ratio) -> Ratio:
         (a, b), (c, d) = self, other
-        common = b.gcd(d)
+        common = _gcd(b, d)
         return _reduced(
             Ring.multiply(a, d / common) + Ring.multiply(c, b / common), Ring.multiply(b, d / common)
         )
 
     def power(self, n: int) -> Ratio:
         for part in self:
-            require_degree(abs(n) * max(int(part.total_degree()), 0))
+            bits = max((abs(c.p) * c.q).bit_length() - 1 for c in [fmpq(1), *part.coeffs()]) + len(part) - 1
+            check_limit("digits", abs(n) * bits // 4, "a power in the formula")
             dense = math.prod(abs(n) * max(int(degree), 0) + 1 for degree in part.degrees())
-            check_limit("terms", min(dense, math.comb(len(part) + abs(n), abs(n))), "the expanded formula")
+            check_limit(
+                "terms", min(dense, math.comb(max(len(part) - 1, 0) + abs(n), abs(n))), "the expanded formula"
+            )
         return _reduced(*(part ** abs(n) for part in (self if n > 0 else self[::-1])))
+
+
+def _gcd(a: Any, b: Any) -> Any:
+    if min(len(a), len(b)) > 1:  # with a monomial it is quick at any degree
+        require_degree(int(max(a.total_degree(), b.total_degree())))
+    return a.gcd(b)
 
 
 def _reduced(numerator: Any, denominator: Any) -> Ratio:
     if denominator.is_zero():
         raise ZeroDivisionError
-    require_degree(int(max(numerator.total_degree(), denominator.total_degree())))
-    common = numerator.gcd(denominator)
+    common = _gcd(numerator, denominator)
     return Ratio(numerator / common, denominator / common)
 
 
@@ -117,6 +125,13 @@ class Field:
         else:
             yield atom, _ONE, _ONE
 
+    def _logarithms(self, atom: sympy.Basic) -> sympy.Expr | None:
+        """Return the logarithm of a positive product or power as a sum of simpler ones."""
+        if atom.func is not sympy.log or self._region.signs(atom.args[0]) != POSITIVE:
+            return None
+        total = sympy.Add(*(exponent * sympy.log(base) for base, exponent in self._bases(atom.args[0])))
+        return None if total.has(atom) else total
+
     def _scan(self, expression: sympy.Basic) -> None:
         if expression.is_Rational or expression in self._seen:
             return
@@ -124,6 +139,9 @@ class Field:
         if expression.is_Add or expression.is_Mul or (expression.is_Pow and expression.exp.is_Integer):
             for part in expression.args:
                 self._scan(part)
+            return
+        if (logarithms := self._logarithms(expression)) is not None:
+            self._scan(logarithms)
             return
         self._powers[expression] = list(self._split(expression))
         for base, multiple, rest in self._powers[expression]:
@@ -144,7 +162,10 @@ class Field:
         return [*[base] * (base is not sympy.E), rest, *(x for x in inside if isinstance(x, sympy.Expr))]
 
     def ratio(self, expression: sympy.Expr, whole: bool = True) -> Ratio:
-        """Return an element. Unless `whole`, a base that has a root among the generators is taken apart."""
+        """Return an element, or raise `KeyError` if the expression is none.
+
+        Unless `whole`, a base that has a root among the generators is taken apart.
+        """
         if expression.is_Rational:
             return Ratio(self._one * fmpq(expression.p, expression.q), self._one)
         if whole and (expression, _ONE) in self._units:
@@ -160,7 +181,11 @@ class Field:
             return reduce(Ratio.plus if expression.is_Add else Ratio.times, map(self.ratio, expression.args))
         if expression.is_Pow and expression.exp.is_Integer:
             return self.ratio(expression.base).power(int(expression.exp))
-        powers = self._powers.get(expression) or self._split(expression)
+        if (logarithms := self._logarithms(expression)) is not None:
+            return self.ratio(logarithms)
+        powers = self._powers.get(expression) or list(self._split(expression))
+        if powers[0][0] == expression and (expression, _ONE) not in self._units:
+            raise KeyError(expression)
         return reduce(Ratio.times, (self._power(*power) for power in powers), Ratio(self._one, self._one))
 
     def _power(self, base: sympy.Expr, multiple: sympy.Rational, rest: sympy.Expr) -> Ratio:

@@ -63,7 +63,11 @@ class LifetimeOrder(AboutLifetimes):
                 **routes,
                 "hazard crossings": self.by_cases(self._crossings),
             }
-        return routes
+        return routes | {"large times": self.by_cases(self._large_times)}
+
+    def _large_times(self) -> Route:
+        route = EventualOrder(self.laws, self.order, self.given).dominant_term()
+        return route._replace(proves=False, provisos=())
 
     def _definition(self) -> Route:
         line, order = self.timeline, self.order
@@ -128,8 +132,7 @@ class LifetimeOrder(AboutLifetimes):
         premises = []
         for point, sign in zip([None, *profile.points], profile.signs):
             if sign < 0 and point is None:
-                a, b = (law._excess(ONE, ZERO, line.facts) for law in self.laws)
-                premises += line.at(ZERO, b - a, ">=", "$m_B - m_A$")
+                premises += line.at(ZERO, line.mean(1) - line.mean(0), ">=", "$m_B - m_A$")
             elif sign < 0 and point is not None:
                 time = point.exact()
                 premises += line.at(
@@ -158,10 +161,10 @@ class EventualOrder(AboutLifetimes):
         always = Premise(LifetimeOrder(self.laws, self.order, self.given), say(""))
         return {
             "at all times": partial(Route, say("It holds at all times."), [always], refutes=False),
-            "dominant term": self.by_cases(self._dominant_term),
+            "dominant term": self.by_cases(self.dominant_term),
         }
 
-    def _dominant_term(self) -> Route:
+    def dominant_term(self) -> Route:
         """Hazard rates that are strictly ordered from some time on order the mean residual lives too."""
         line, order = self.timeline, "hr" if self.order == "mrl" else self.order
         span = line.spans[-1]

@@ -12,8 +12,9 @@ from sympy.polys.polyerrors import BasePolynomialError
 from symrel._balls import _FUNCTIONS, ball
 from symrel._exact import rational
 from symrel.algebra._signs import sign_chart
+from symrel.proofs._integrals import integral_ball, rational_integrand
 
-__all__ = ["SIGNS", "Values", "enclosure", "is_enclosable", "sign_of", "truth"]
+__all__ = ["SIGNS", "Values", "enclosure", "sign_of", "truth"]
 
 Values = Mapping[sympy.Symbol, sympy.Expr]
 
@@ -21,16 +22,20 @@ SIGNS = {">": {1}, ">=": {0, 1}, "<": {-1}, "<=": {-1, 0}, "==": {0}, "!=": {-1,
 """The signs of the left side less the right at which each relation holds."""
 
 _PRECISIONS = (96, 512, 4096)
+_QUICK_PRECISION = 256
 _LARGEST_EXPONENT = 10**4
 
 
-def is_enclosable(expression: sympy.Expr) -> bool:
-    """Return whether ball arithmetic gives a proved error bound, as it does not for integrals."""
+@lru_cache(maxsize=256)
+def _is_enclosable(expression: sympy.Expr) -> bool:
+    """Return whether ball arithmetic gives a proved error bound, as it does not for most integrals."""
     waiting = [expression]
     while waiting:
         part = waiting.pop()
         if part.func in _FUNCTIONS or isinstance(part, sympy.Pow | sympy.hyper | sympy.Tuple):
             waiting += part.args
+        elif isinstance(part, sympy.Integral) and rational_integrand(part):
+            waiting += part.limits[0][1:]
         elif not (part.is_Rational or part.is_Symbol or part in (sympy.pi, sympy.E) or _is_real_root(part)):
             return False
     return True
@@ -50,12 +55,26 @@ def _root_ball(root: sympy.CRootOf, bits: int) -> arb | None:
     return ball(narrow.low).union(ball(narrow.high))
 
 
-def _ball(expression: sympy.Expr, point: dict[sympy.Symbol, arb]) -> arb:
-    names = {root: sympy.Dummy() for root in expression.atoms(sympy.CRootOf)}
-    point = point | {name: _root_ball(root, flint.ctx.prec) for root, name in names.items()}
+def _special_ball(part: sympy.Expr, point: dict[sympy.Symbol, arb]) -> arb:
+    if isinstance(part, sympy.CRootOf):
+        return _root_ball(part, flint.ctx.prec)
+    ends = [_ball(end, point) for end in part.limits[0][1:]]
+    with flint.ctx.workprec(min(flint.ctx.prec, _PRECISIONS[1])):
+        return integral_ball(rational_integrand(part), *ends)
+
+
+@lru_cache(maxsize=256)
+def _prepared(expression: sympy.Expr) -> tuple[sympy.Expr, dict[sympy.Expr, sympy.Dummy], list[sympy.Expr]]:
+    """Return an expression with names for its roots and integrals, those names, and its functions' arguments."""
+    names = {part: sympy.Dummy() for part in expression.atoms(sympy.CRootOf, sympy.Integral)}
     expression = expression.xreplace(names)
     calls = (call for call in expression.atoms(sympy.Function) if call.func is not sympy.exp)
-    arguments = (x for call in calls for x in call.args if isinstance(x, sympy.Expr))
+    return expression, names, [x for call in calls for x in call.args if isinstance(x, sympy.Expr)]
+
+
+def _ball(expression: sympy.Expr, point: dict[sympy.Symbol, arb]) -> arb:
+    expression, names, arguments = _prepared(expression)
+    point = point | {name: _special_ball(part, point) for part, name in names.items()}
     if not all(ball(x, point).is_finite() for x in arguments):  # a bounded function would hide the fault
         return arb.nan()
     return ball(expression, point)
@@ -65,7 +84,7 @@ def enclosure(number: sympy.Expr) -> tuple[sympy.Expr, sympy.Expr] | None:
     """Return rationals on either side of a real number. A rational or an infinity is its own bound."""
     if number.is_Rational or number in (oo, -oo):
         return number, number
-    if number.free_symbols or not is_enclosable(number):
+    if number.free_symbols or not _is_enclosable(number):
         return None
     with flint.ctx.workprec(_PRECISIONS[0]):
         value = _ball(number, {})
@@ -94,7 +113,7 @@ def _is_zero(expression: sympy.Expr, values: Values) -> bool:
         if size is None or abs(size[0]) > _LARGEST_EXPONENT:
             return False
     number = sympy.expand(expression.xreplace(values))
-    if number.is_Rational or number.has(sympy.Function):
+    if number.is_Rational or number.has(sympy.Function, sympy.Integral):
         return number == 0
     try:
         return sympy.minimal_polynomial(number).is_Symbol
@@ -102,8 +121,10 @@ def _is_zero(expression: sympy.Expr, values: Values) -> bool:
         return False
 
 
-def sign_of(expression: sympy.Expr, values: Values | None = None) -> int | None:
+def sign_of(expression: sympy.Expr, values: Values | None = None, quickly: bool = False) -> int | None:
     """Return -1, 0 or 1, or None if the expression is undefined at the point or its sign is out of reach.
+
+    `quickly` tries a single precision, and so never returns 0 for an irrational expression.
 
     >>> sign_of(sympy.exp(sympy.pi * sympy.sqrt(163)) - 262537412640768744)
     -1
@@ -114,9 +135,9 @@ def sign_of(expression: sympy.Expr, values: Values | None = None) -> int | None:
     expression = _branch(expression, values)
     if expression.free_symbols - set(values) or any(value.free_symbols for value in values.values()):
         return None
-    if not all(map(is_enclosable, (expression, *values.values()))):
+    if not all(map(_is_enclosable, (expression, *values.values()))):
         return None
-    for bits in _PRECISIONS:
+    for bits in (_QUICK_PRECISION,) if quickly else _PRECISIONS:
         with flint.ctx.workprec(bits):
             value = _ball(expression, {x: _ball(number, {}) for x, number in values.items()})
         if value.is_finite() and (value > 0 or value < 0):

@@ -16,6 +16,8 @@ X = sympy.Dummy("x", dummy_index=0)
 """The place of the root in the formula of a point."""
 
 _DIGITS = 12
+_HIGH_DEGREE = 40
+_HIGHEST_FACTORED = 300
 
 
 @dataclass(frozen=True)
@@ -27,22 +29,30 @@ class Point:
 
     def exact(self) -> sympy.Expr:
         """Return the point as a SymPy expression."""
-        return self.formula if self.root is None else self.formula.xreplace({X: self.root.exact()})
+        if self.root is None:
+            return self.formula
+        root = self.root.exact()
+        is_high = isinstance(root, sympy.CRootOf) and root.poly.degree() > _HIGH_DEGREE
+        with sympy.evaluate(not is_high):  # to evaluate a logarithm, SymPy isolates the root, slowly
+            return self.formula.xreplace({X: root})
 
     def shown(self) -> Text:
-        """Describe the point without asking SymPy to isolate a root, which is slow."""
-        if self.root is None or (minimal := self.root.minimal_polynomial()).degree() <= 2:
-            return say("$@$", self.exact())
+        """Describe the point without asking SymPy to isolate a root."""
         root = self.root
+        if root is None:
+            return say("$@$", self.formula)
+        terms = root.polynomial
+        if len(terms) <= _HIGHEST_FACTORED:
+            terms = coefficients(root.minimal_polynomial())
+        if len(terms) <= 3 or root.low == root.high:
+            return say("$@$", self.exact())
         while root.high - root.low > abs(root.low) / 10 ** (_DIGITS + 3):
             root = root.narrowed(16)
-        x = sympy.Symbol("r")
+        r = sympy.Symbol("r" if "r" not in map(str, self.formula.free_symbols) else "r0")
         described = say(
-            r"the root $r \approx @$ of $@$",
-            sympy.Float(root.low, _DIGITS),
-            Polynomial(coefficients(minimal), x),
+            r"the root $@ \approx @$ of $@$", r, sympy.Float(root.low, _DIGITS), Polynomial(terms, r)
         )
-        return described if self.formula == X else say("$@$, for @", self.formula.xreplace({X: x}), described)
+        return described if self.formula == X else say("$@$, for @", self.formula.xreplace({X: r}), described)
 
 
 @dataclass(frozen=True)

@@ -6,23 +6,20 @@ import random
 from collections.abc import Collection, Iterator
 from itertools import islice
 
-import flint
 import sympy
 from sympy import oo
 
-from symrel._balls import ball
 from symrel.algebra._signs import simplest_between
 from symrel.proofs._factors import Factors
-from symrel.proofs._numbers import Values, enclosure, is_enclosable
+from symrel.proofs._numbers import Values, enclosure, sign_of
 from symrel.proofs._region import Region, in_order
-from symrel.proofs._solver import Problem, run
+from symrel.proofs._solver import UNSTATABLE, Problem, run
 from symrel.proofs._substitution import solved
 from symrel.proofs._verdict import seconds_left
 
 __all__ = ["from_charts", "from_model", "line", "samples", "scan"]
 
 _ATTEMPTS = 60
-_BITS = 256
 _OCTAVES = 24
 
 
@@ -70,7 +67,7 @@ def samples(region: Region, symbols: Collection[sympy.Symbol], last: sympy.Symbo
 def _solver_points(region: Region, symbols: list[sympy.Symbol]) -> Iterator[Values]:
     try:
         problem = Problem(region, sympy.S.Zero, frozenset({0}))
-    except OverflowError:
+    except UNSTATABLE:
         return
     _, model = run(problem.script(integers=True), seconds_left() / 8)
     yield from from_model(problem.point(model), symbols)
@@ -126,12 +123,6 @@ def scan(
     expression: sympy.Expr, point: Values, symbol: sympy.Symbol, values: list[sympy.Rational]
 ) -> Iterator[tuple[Values, int]]:
     """Yield each point of a line at which an expression has a clear sign, with that sign."""
-    branches = expression.replace(lambda x: x.is_Piecewise, lambda x: sympy.Add(*(p.expr for p in x.args)))
-    if not is_enclosable(branches) or not all(x.is_Rational for x in point.values()):
-        return
     for value in values:
-        here = {**point, symbol: value}
-        with flint.ctx.workprec(_BITS):
-            result = ball(expression, {x: ball(v) for x, v in here.items()})
-        if result > 0 or result < 0:
-            yield here, 1 if result > 0 else -1
+        if sign := sign_of(expression, here := {**point, symbol: value}, quickly=True):
+            yield here, sign

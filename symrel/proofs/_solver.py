@@ -14,13 +14,15 @@ from typing import Any
 
 import sympy
 
+from symrel._errors import TooLarge
 from symrel._exact import rational
 from symrel.proofs._field import Field, Ratio
 from symrel.proofs._numbers import SIGNS, enclosure
 from symrel.proofs._region import Region
 
-__all__ = ["Problem", "Unsatisfiable", "run"]
+__all__ = ["UNSTATABLE", "Problem", "Unsatisfiable", "run"]
 
+UNSTATABLE = (OverflowError, KeyError, ZeroDivisionError, TooLarge)
 _HIGHEST_DEGREE = 300
 _MOST_TERMS = 5000
 _MOST_COMPARED = 6
@@ -66,7 +68,7 @@ def _has_sign(ratio: Ratio, relation: str) -> str:
 class Problem:
     """Is there a point of a region at which an expression has one of some signs?
 
-    Raises `OverflowError` if the polynomials are far beyond z3.
+    Raises one of `UNSTATABLE` if it cannot be put to z3.
     """
 
     def __init__(self, region: Region, expression: sympy.Expr, signs: frozenset[int]) -> None:
@@ -142,6 +144,8 @@ class Problem:
             u = x.args[0]
             yield self._if(u - 1, "!=", u - 1 - x, ">") if self._region.signs(u) == {1} else "true"
             yield from (self._if(u, ">", gap, ">=") for gap in (u - 1 - x, u * x - u + 1))
+        elif x.func in (sympy.sin, sympy.cos, sympy.tanh, sympy.erf):
+            yield self._if(one, ">", 1 - x**2, ">=")
         elif x.func is sympy.Abs:
             yield from (self._if(x.args[0], r, x - s * x.args[0], "==") for r, s in ((">=", 1), ("<", -1)))
         elif x.func in (sympy.Min, sympy.Max):

@@ -8,7 +8,7 @@ import sympy
 
 from symrel._printer import Displayed, latex_math, latex_text, plain_math
 
-__all__ = ["Polynomial", "Text", "joined", "say"]
+__all__ = ["Exponentials", "Polynomial", "Text", "joined", "say"]
 
 _PLAIN = {r"\le": "<=", r"\ge": ">=", r"\ne": "!=", r"\infty": "oo", r"\approx": "~", r"\log": "log"}
 _MOST_TERMS = 12
@@ -39,6 +39,22 @@ class Polynomial:
         if abs(constant) == 1 or not parts:
             return sympy.Mul(constant, *parts)
         return sympy.Mul(constant, *parts, evaluate=len(parts) > 1)
+
+
+@dataclass(frozen=True)
+class Exponentials:
+    """The (rate, power, coefficient) of each term of a sum, and what stands for the variable."""
+
+    terms: tuple[tuple[int, int, int], ...]
+    variable: sympy.Symbol
+
+    def shown(self) -> Any:
+        """Return the sum if it is short, or else a description of it."""
+        if len(self.terms) > _MOST_TERMS:
+            return f"[a sum of {len(self.terms)} exponential terms]"
+        return sympy.Add(
+            *(c * self.variable**m * sympy.exp(-rate * self.variable) for rate, m, c in self.terms)
+        )
 
 
 def _is_long(value: sympy.Basic) -> bool:

@@ -17,6 +17,7 @@ from symrel.laws._law import TIME, Law
 from symrel.proofs._claims import Claim, require_points
 from symrel.proofs._deduction import Deduction, Obstacle, Open, Premise, Route
 from symrel.proofs._field import Field
+from symrel.proofs._integrals import rationalised
 from symrel.proofs._region import Region
 from symrel.proofs._substitution import at_end
 from symrel.proofs._text import Text, say
@@ -129,7 +130,17 @@ class Timeline:
             return ZERO
         now = sympy.Dummy("now", positive=True)
         within = self.facts.also(now > span.start, now < span.end)
-        return self.laws[i]._excess(ONE, now, within).xreplace({now: self.t})
+        return self._excess(i, now, within).xreplace({now: self.t})
+
+    def mean(self, i: int) -> sympy.Expr:
+        return self._excess(i, ZERO, self.facts)
+
+    def _excess(self, i: int, start: sympy.Expr, facts: Facts) -> sympy.Expr:
+        area = self.laws[i]._excess(ONE, start, facts)
+        integrals = area.atoms(sympy.Integral)
+        return area.xreplace(
+            {x: rationalised(x, lambda rate: self.region.signs(rate) == {1}) for x in integrals}
+        )
 
     def inside(self, span: Span) -> Region:
         return self.region.between(self.t, span.start, span.end)
