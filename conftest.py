@@ -2,6 +2,7 @@
 
 import os
 
+import mpmath
 import pytest
 import sympy
 from hypothesis import HealthCheck, settings
@@ -18,3 +19,10 @@ settings.load_profile("seeded")
 @pytest.fixture(autouse=True)
 def _doctest_names(doctest_namespace):
     doctest_namespace.update(sr=symrel, sympy=sympy)
+
+
+@pytest.fixture
+def precise():
+    """Thirty digits for the references that tests compute in mpmath."""
+    with mpmath.workdps(30):
+        yield

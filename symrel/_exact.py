@@ -9,6 +9,7 @@ import mpmath
 import sympy
 
 from symrel._errors import ModelError, brief
+from symrel._exponents import as_exponent
 from symrel._limits import check_limit
 
 __all__ = ["exact", "integer", "probability", "rational", "without_floats"]
@@ -44,7 +45,13 @@ def _from_binary(value: tuple[int, int, int, int], precision: int) -> sympy.Expr
 def without_floats(expression: sympy.Basic) -> sympy.Basic:
     """Replace every float in an expression or relation by its decimal spelling."""
     floats = expression.atoms(sympy.Float)
-    return expression.xreplace({x: _from_binary(x._mpf_, x._prec) for x in floats}) if floats else expression
+    if not floats:
+        return expression
+    decimals = {x: _from_binary(x._mpf_, x._prec) for x in floats}
+    powers = [power for power in expression.atoms(sympy.Pow) if power.exp.is_Float]
+    return expression.xreplace(
+        decimals | {p: without_floats(p.base) ** as_exponent(decimals[p.exp]) for p in powers}
+    )
 
 
 def _convert(value: Any) -> sympy.Expr | None:

@@ -1,11 +1,15 @@
 """Integrals to the working precision, at any time scale.
 
-The double-exponential rules of Takahasi and Mori (1974) are refined until two successive
-sums agree. Their difference becomes the radius of the result: an estimate, not a proof.
+A survey finds the scales at which the integrand has mass. Then the double-exponential rules of
+Takahasi and Mori (1974) are refined until two successive sums agree. Their difference becomes
+the radius of the result: an estimate, not a proof.
 """
 
+import math
 from collections.abc import Callable
+from functools import cache
 from itertools import count
+from typing import NamedTuple
 
 import flint
 from flint import arb
@@ -16,6 +20,7 @@ from symrel._precision import to_bits
 __all__ = ["quadrature"]
 
 Integrand = Callable[[arb], arb]
+_SURVEYED = sorted({*range(-128, 129, 8), *(sign * e for e in range(160, 513, 32) for sign in (1, -1))})
 _MOST_HALVINGS = 11
 _FARTHEST_NODE = 24
 _MOST_SPLITS = 6
@@ -25,29 +30,73 @@ _FAILURE = (
 )
 
 
+class _Survey(NamedTuple):
+    """Distances from the lower end, as exponents of 2: where the mass begins, is greatest, and ends."""
+
+    first: int
+    peak: int
+    last: int
+    mass: arb
+
+
 def _shifted(f: Integrand, end: arb, offset: arb) -> arb:
     """Return ``f(end + offset)``, with the sum formed in enough bits to keep the offset."""
-    lost = 0 if end.is_zero() else max(0, min(int((abs(end / offset)).log().mid() * 1.5), 8 * flint.ctx.prec))
+    ratio = abs(end / offset).upper() if not end.is_zero() else arb(1)
+    lost = int(float(ratio.log().max(arb(0)).min(arb(6 * flint.ctx.prec))) * 1.5)
     with flint.ctx.workprec(flint.ctx.prec + lost):
         point = (end + offset).mid()
     return f(point)
 
 
-def _trapezoid(term: Callable[[arb], Callable[[], arb]]) -> arb | None:
-    """Integrate over the real line a function that decays double-exponentially."""
+def _survey(f: Integrand, low: arb, width: arb | None) -> _Survey:
+    """Find where ``x f(low + x)``, the mass on a logarithmic scale, matters."""
+    wanted = flint.ctx.prec
+    widest = _SURVEYED[-1] if width is None else math.floor(float(width.log()) / math.log(2) - 0.5)
+    grid = [e for e in _SURVEYED if e < widest] + [widest]
+
+    @cache
+    def mass(exponent: int, bits: int) -> arb:
+        with flint.ctx.workprec(bits):
+            x = arb(2) ** exponent
+            value = abs(x * _shifted(f, low, x)) if width is None or exponent <= widest else arb(0)
+        return value if value.is_finite() else arb(0, 1e300)
+
+    for bits in (
+        wanted << doublings for doublings in range(13)
+    ):  # until cancellation no longer hides the peak
+        peak = max(grid, key=lambda e: mass(e, bits).lower())
+        around = [mass(peak + step, bits) for step in (-8, 0, 8)]
+        if all(value.rad() <= around[1].lower() for value in around):
+            break
+    else:
+        raise SymrelError(_FAILURE)
+    for stride in (8, 2, 1):
+        step = stride if mass(peak + stride, bits) > mass(peak, bits) else -stride
+        while abs(peak) < 4096 and mass(peak + step, bits) > mass(peak, bits):
+            peak += step
+    least = mass(peak, bits) * arb(2) ** (-wanted - 32)
+    felt = [peak, *(e for e in grid if mass(e, bits) > least)]
+    return _Survey(min(felt), peak, max(felt), mass(peak, bits).mid())
+
+
+def _trapezoid(term: Integrand, left: float, right: float, size: arb) -> arb | None:
+    """Integrate over the real line a function that decays double-exponentially beyond two points.
+
+    The integral is expected to be of about the given size.
+    """
     tolerance = arb(2) ** (12 - flint.ctx.prec)
-    total, previous = to_bits(term(arb(0)), arb(2) ** -(2**14)), None
-    reach = {1: 0.0, -1: 0.0}
+    negligible = (size * tolerance / 2**16).mid()
+    total, previous = to_bits(lambda: term(arb(0)), negligible), None
+    reach = {1: right, -1: -left}
     for halvings in range(1, _MOST_HALVINGS + 1):
         step = 2.0**-halvings
         for side in reach:
             for j in count(1, 1 if halvings == 1 else 2):
-                negligible = (abs(total) * tolerance / 4096).mid()
-                value = to_bits(term(arb(side * j * step)), negligible or arb(2) ** -(2**14))
+                value = to_bits(lambda u=side * j * step: term(arb(u)), negligible)  # type: ignore[misc]
                 total += value
                 if abs(value).lower() > negligible:
                     reach[side] = max(reach[side], j * step)
-                elif j * step > max(reach[side] + 0.5, 2.5):
+                elif j * step > reach[side] + 0.5:
                     break
                 if j * step > _FARTHEST_NODE:
                     return None
@@ -60,43 +109,26 @@ def _trapezoid(term: Callable[[arb], Callable[[], arb]]) -> arb | None:
     return None
 
 
-def _finite(f: Integrand, low: arb, high: arb) -> arb | None:
-    def term(u: arb) -> Callable[[], arb]:
-        def value() -> arb:
-            near = 1 / (1 + (arb.pi() * abs(u).sinh()).exp())  # the share of the interval to its nearer end
-            end, offset = (low, (high - low) * near) if u < 0 else (high, (low - high) * near)
-            return _shifted(f, end, offset) * (high - low) * arb.pi() * u.cosh() * near * (1 - near)
+def _finite(f: Integrand, low: arb, high: arb, nearest: arb, size: arb) -> arb | None:
+    """The tanh-sinh rule, reaching at least as near to `low` as `nearest`."""
 
-        return value
+    def term(u: arb) -> arb:
+        near = 1 / (1 + (arb.pi() * abs(u).sinh()).exp())  # the share of the interval to its nearer end
+        end, offset = (low, (high - low) * near) if u < 0 else (high, (low - high) * near)
+        return _shifted(f, end, offset) * (high - low) * arb.pi() * u.cosh() * near * (1 - near)
 
-    return _trapezoid(term)
-
-
-def _infinite(f: Integrand, low: arb, scale: arb) -> arb | None:
-    def term(u: arb) -> Callable[[], arb]:
-        def value() -> arb:
-            offset = scale * u.sinh().exp()
-            return _shifted(f, low, offset) * offset * u.cosh()
-
-        return value
-
-    return _trapezoid(term)
+    return _trapezoid(term, min(-2.0, math.asinh(float((nearest / (high - low)).log()) / math.pi)), 2.5, size)
 
 
-def _scale(f: Integrand, low: arb, width: arb | None) -> arb:
-    """Return a power of 2 near the distance x from `low` at which ``x f(low + x)`` is greatest."""
+def _infinite(f: Integrand, low: arb, survey: _Survey) -> arb | None:
+    """The exp-sinh rule, centred on the peak."""
 
-    def mass(exponent: int) -> arb:
-        x = arb(2) ** exponent
-        value = x * _shifted(f, low, x) if width is None or x < width else arb(0)
-        return abs(value).lower().max(arb(0)) if value.is_finite() else arb(0)
+    def term(u: arb) -> arb:
+        offset = arb(2) ** survey.peak * u.sinh().exp()
+        return _shifted(f, low, offset) * offset * u.cosh()
 
-    best = max(range(-128, 129, 8), key=mass)
-    for stride in (8, 2, 1):
-        direction = stride if mass(best + stride) > mass(best) else -stride
-        while abs(best) < 4096 and mass(best + direction) > mass(best):
-            best += direction
-    return arb(2) ** best
+    left, right = (math.asinh((end - survey.peak) * math.log(2)) for end in (survey.first, survey.last))
+    return _trapezoid(term, left, right, survey.mass)
 
 
 def quadrature(f: Integrand, low: arb, high: arb | None, _splits: int = 0) -> arb:
@@ -108,19 +140,22 @@ def quadrature(f: Integrand, low: arb, high: arb | None, _splits: int = 0) -> ar
     width = None if high is None else high - low
     if width is not None and width.contains(0):
         return width * f(low.mid()) if not width.is_zero() else width
-    scale = _scale(f, low, width)
+    survey = _survey(f, low, width)
+    scale, nearest = arb(2) ** survey.peak, arb(2) ** survey.first
+    size = survey.mass if survey.mass > 0 else arb(2) ** -(2**14)
     if high is None:
-        result, middle = _infinite(f, low, scale), low + scale
-    elif high - low > 1024 * scale:  # the mass sits at one end of a long interval
-        result, middle = _finite(_in_logarithms(f, low, scale), arb(0), ((high - low) / scale).log1p()), None
+        result, middle = _infinite(f, low, survey._replace(mass=size)), low + scale
+    elif high - low > 1024 * scale:  # the mass sits at one end of a long interval, so work in logarithms
+
+        def stretched(y: arb) -> arb:
+            return _shifted(f, low, scale * y.expm1()) * scale * y.exp()
+
+        result = _finite(stretched, arb(0), ((high - low) / scale).log1p(), nearest / scale, size)
+        middle = low + 256 * scale
     else:
-        result, middle = _finite(f, low, high), (low + high) / 2
+        result, middle = _finite(f, low, high, nearest, size), (low + high) / 2
     if result is not None:
         return result
-    if _splits == _MOST_SPLITS or middle is None:
+    if _splits == _MOST_SPLITS:
         raise SymrelError(_FAILURE)
     return quadrature(f, low, middle.mid(), _splits + 1) + quadrature(f, middle.mid(), high, _splits + 1)
-
-
-def _in_logarithms(f: Integrand, low: arb, scale: arb) -> Integrand:
-    return lambda y: _shifted(f, low, scale * y.expm1()) * scale * y.exp()

@@ -39,11 +39,11 @@ def crossing(rising: Callable[[arb], arb], start: arb, end: arb | None) -> arb:
         return before.union(end) if end is not None and rising(before) < 0 else arb.nan()
     if not f_low < 0:
         return low.union(high)
-    while high - low > high * tolerance:  # a bisection, then a secant step guarded on both sides
+    while high - low > high * tolerance:  # two points around a secant step, and one near the middle
         width = high - low
         secant = low - f_low.mid() * width / (f_high - f_low).mid()
         margin = max((64 * width**2 / high).mid(), (high * tolerance / 4).mid())
-        for t in ((secant - margin).mid(), (secant + margin).mid(), (low + width / 2).mid()):
+        for t in ((secant - margin).mid(), (secant + margin).mid(), (low + width * 0.4871).mid()):
             if low < t < high:
                 value = rising(t)
                 low, f_low = (t, value) if value < 0 else (low, f_low)

@@ -13,8 +13,9 @@ import sympy
 from symrel.algebra._elementary import attempt, power_sum, raised
 from symrel.algebra._facts import Facts
 from symrel.algebra._ring import expanded
+from symrel.algebra._switches import SWITCHES, resolved
 
-__all__ = ["decay", "final_value", "is_regular", "log_log_decay"]
+__all__ = ["decay", "final_value", "growth", "is_regular", "log_log_decay"]
 
 Expr = sympy.Expr
 ZERO, ONE = sympy.S.Zero, sympy.S.One
@@ -43,16 +44,16 @@ class _Leading(NamedTuple):
     growth: dict[Expr, Expr]
 
     def __mul__(self, other: _Leading) -> _Leading:  # type: ignore[override]
-        growth = {b: self.growth.get(b, ZERO) + other.growth.get(b, ZERO) for b in self.growth | other.growth}
-        return _Leading(self.coefficient * other.coefficient, {b: c for b, c in growth.items() if c != 0})
+        total = {b: self.growth.get(b, ZERO) + other.growth.get(b, ZERO) for b in self.growth | other.growth}
+        return _Leading(self.coefficient * other.coefficient, {b: c for b, c in total.items() if c != 0})
 
     def __pow__(self, exponent: Expr) -> _Leading:
         return _Leading(ONE, {b: c * exponent for b, c in self.growth.items()})
 
 
-def _top(growth: dict[Expr, Expr], facts: Facts) -> tuple[Expr, Expr]:
+def _top(terms: dict[Expr, Expr], facts: Facts) -> tuple[Expr, Expr]:
     """Return the (b, c) of the fastest term of a growth, or (0, 0) if none is left."""
-    left = dict(growth)
+    left = dict(terms)
     while left:
         b = facts.ascending(left)[-1]
         c = sympy.Add(*(left.pop(other) for other in list(left) if other == b or not facts.less(other, b)))
@@ -120,13 +121,15 @@ def _leading(f: Expr, x: sympy.Symbol, facts: Facts) -> _Leading:
     if isinstance(f, sympy.exp) or (f.is_Pow and not f.base.has(x)):
         base, exponent = f.as_base_exp()
         return _exponential(exponent * sympy.log(base), x, facts)
+    if isinstance(f, sympy.log):
+        inner = _leading(f.args[0], x, facts)
+        b, c = _top(inner.growth, facts)
+        if b != 0 and facts.holds(inner.coefficient > 0):
+            return _Leading(c, {ZERO: b})
     if isinstance(f, sympy.uppergamma) and not f.args[0].has(x):
         argument = _leading(f.args[1], x, facts)
         if facts.holds(argument.coefficient > 0) and facts.holds(_top(argument.growth, facts)[1] > 0):
             return _leading(f.args[1] ** (f.args[0] - 1) * sympy.exp(-f.args[1]), x, facts)
-    if isinstance(f, sympy.Max) and len(f.args) == 2 and f.args[0] == 0:
-        inner = _leading(f.args[1], x, facts)
-        return inner if facts.decide(inner.coefficient > 0) else _Leading(ZERO, {})
     raise _Unknown
 
 
@@ -141,14 +144,30 @@ def _exponential(exponent: Expr, x: sympy.Symbol, facts: Facts) -> _Leading:
     return _Leading(sympy.exp(constant), {b: c for b, c in shape.items() if facts.decide(b > 0)})
 
 
+def _eventually(f: Expr, x: sympy.Symbol, facts: Facts) -> Expr:
+    """Return the formula that a function with switches has for all large x."""
+
+    def sign(gap: Expr) -> int | None:
+        try:
+            coefficient = _leading(gap, x, facts).coefficient
+        except _Unknown:
+            return None
+        return 0 if coefficient == 0 else 1 if facts.decide(coefficient > 0) else -1
+
+    if not f.has(*SWITCHES):
+        return f
+    smooth = resolved(f, x, sign, facts)
+    return sympy.S.Zero if sympy.count_ops(smooth) < 400 and sympy.expand(smooth) == 0 else smooth
+
+
 def is_regular(f: Expr, x: sympy.Symbol) -> bool:
     """Whether a function is built from ones that never oscillate, so that its hazard has a limit."""
     calls = (call for call in f.atoms(sympy.Function, sympy.Integral) if call.has(x))
-    return all(isinstance(call, _REGULAR) for call in calls)
+    return all(isinstance(call, _REGULAR + SWITCHES) for call in calls)
 
 
 def _by_sympy(f: Expr, x: sympy.Symbol, scale: Expr) -> Expr | None:
-    if f.free_symbols != {x} or not is_regular(f, x):
+    if f.free_symbols != {x} or not is_regular(f, x) or f.has(*SWITCHES):
         return None
     rate = attempt(
         lambda: sympy.limit(-sympy.log(f) / scale, x, sympy.oo)
@@ -170,6 +189,7 @@ def decay(f: Expr, x: sympy.Symbol, logarithmic: bool, facts: Facts) -> Expr | N
     >>> decay(x * sympy.exp(-2 * x), x, False, Facts()), decay((1 + x) ** -3, x, True, Facts())
     (2, 3)
     """
+    f = _eventually(f, x, facts)
     try:
         leading = _leading(f, x, facts)
     except _Unknown:
@@ -181,6 +201,15 @@ def decay(f: Expr, x: sympy.Symbol, logarithmic: bool, facts: Facts) -> Expr | N
         return None  # parameters at which the function is not bounded
     scale = ZERO if logarithmic else ONE
     return ZERO if facts.less(b, scale) else sympy.oo if facts.less(scale, b) else -c
+
+
+def growth(f: Expr, x: sympy.Symbol, facts: Facts) -> Expr | None:
+    """Return the p with f like ``x**p``, or infinity if f outgrows every power, if that is found."""
+    try:
+        b, c = _top(_leading(f, x, facts).growth, facts)
+    except _Unknown:
+        return None
+    return c if b == 0 else sympy.oo if facts.holds(c > 0) else None
 
 
 def log_log_decay(f: Expr, x: sympy.Symbol) -> Expr | None:

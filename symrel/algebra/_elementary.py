@@ -135,7 +135,13 @@ _INVERSES = {sympy.exp: sympy.log, sympy.log: sympy.exp, sympy.erfc: sympy.erfci
 
 def substitute(expression: sympy.Expr, x: sympy.Symbol, value: sympy.Expr) -> sympy.Expr:
     """Return the expression with a value for x, minding the variables of derivatives."""
-    return expression.subs(x, value) if expression.has(sympy.Derivative) else expression.xreplace({x: value})
+    if expression.has(sympy.Derivative):
+        return expression.subs(x, value)
+    if not value.is_Symbol or expression.has(value):
+        return expression.xreplace({x: value})
+    # A mere renaming cannot simplify an exponential, and SymPy is slow to find that out.
+    renamed = {f: sympy.exp(f.exp.xreplace({x: value}), evaluate=False) for f in expression.atoms(sympy.exp)}
+    return expression.xreplace({**renamed, x: value})
 
 
 def right_limit(expression: sympy.Expr, x: sympy.Symbol, point: sympy.Expr, facts: Facts) -> sympy.Expr:

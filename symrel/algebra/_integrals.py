@@ -110,6 +110,8 @@ class _Table:
         self.require(sympy.And(rate > 0, degree > 0))
         end = sympy.Dummy("end", positive=True)
         primitive = _Table(self.x, self.low, end, self.facts.also(end > self.low)).evaluate(term / gamma)
+        if primitive.has(sympy.uppergamma):
+            raise _NotInTable
         falling = (
             degree * raised(rate, shape, self.facts) * self.x ** (shape * degree - 1) * sympy.exp(-argument)
         )

@@ -1,21 +1,20 @@
 """The simplex method in exact integer arithmetic.
 
-The tableau is kept as integers over one common denominator (Edmonds 1967), so a pivot is three
-operations on a FLINT matrix.
+The tableau is kept as integers over one common denominator (Edmonds 1967): machine integers
+while they are small, and Python's when not. Floats only choose among improving columns.
 """
 
 import math
 import random
 from collections.abc import Sequence
 from itertools import count
+from typing import Any
 
-from flint import fmpq, fmpz_mat
+from flint import fmpq
 
 from symrel._progress import progress
 
 __all__ = ["maximise"]
-
-_CANDIDATES = 24
 
 
 def maximise(objective: Sequence[int], rows: Sequence[Sequence[int]], limits: Sequence[fmpq]) -> fmpq:
@@ -26,36 +25,37 @@ def maximise(objective: Sequence[int], rows: Sequence[Sequence[int]], limits: Se
     >>> maximise([1, 1], [[2, 1], [1, 3]], [fmpq(1), fmpq(1)])
     3/5
     """
+    import numpy as np
+
     m, n = len(rows), len(objective)
     scale, rng = math.lcm(*(int(limit.q) for limit in limits)), random.Random(0)
-    # Column n holds the limits, and column n + 1 an infinitesimal perturbation that breaks ties.
-    body = [[*row, (limit * scale).p, rng.randrange(1, 1 << 40)] for row, limit in zip(rows, limits)]
-    table, denominator = fmpz_mat([*body, [*(-c for c in objective), 0, 0]]), 1
-    names, basis, stalled = list(range(n)), list(range(n, n + m)), False
+    table = np.array([*rows, [-c for c in objective]], dtype=np.int64).reshape(m + 1, n)
+    # Beside each limit stands an infinitesimal perturbation, which breaks ties.
+    sides = np.array([*([int(x * scale), rng.randrange(1, 1 << 40)] for x in limits), [0, 0]], dtype=object)
+    denominator, names, basis, stalled = 1, list(range(n)), list(range(n, n + m)), False
     for _ in progress(count(), "simplex pivots"):
-        improving = sorted((j for j in range(n) if table[m, j] < 0), key=lambda j: table[m, j])
-        if not improving:
+        improving = np.flatnonzero(table[m] < 0)
+        if not len(improving):
             break
-        # Bland's rule, which cannot cycle, takes over if even the perturbation ties.
-        j = min(improving, key=names.__getitem__) if stalled else _steepest(table, improving[:_CANDIDATES])
-        column = [table[i, j] for i in range(m + 1)]
-        blocking = [i for i in range(m) if column[i] > 0]
-        *ratios, _, r = min(
-            (fmpq(table[i, n], column[i]), fmpq(table[i, n + 1], column[i]), basis[i], i) for i in blocking
-        )
-        stalled, pivot, row = not any(ratios), column[r], [table[r, k] for k in range(n + 2)]
-        column[r], row[j] = pivot - denominator, pivot + denominator
-        table = (table * pivot - fmpz_mat(m + 1, 1, column) * fmpz_mat(1, n + 2, row)) / denominator
+        if stalled:  # even the perturbation tied, so follow Bland's rule, which cannot cycle
+            j = min(improving, key=names.__getitem__)
+        else:  # the steepest edge
+            edges = (table[:, improving] / denominator).astype(float)
+            j = improving[np.argmax(edges[m] ** 2 / (1 + (edges**2).sum(axis=0)))]
+        table = table.astype(np.int64 if abs(table).max() < 2**31 > denominator else object, copy=False)
+        column = table[:, j].copy()
+        blocking = ((i, int(column[i])) for i in np.flatnonzero(column[:m] > 0))
+        *ratios, _, r = min((fmpq(sides[i, 0], c), fmpq(sides[i, 1], c), basis[i], i) for i, c in blocking)
+        table = _eliminated(table, column, r, denominator)
+        sides = _eliminated(sides, column.astype(object), r, denominator)
+        table[:, j] = -column
         table[r, j] = denominator
-        denominator, names[j], basis[r] = pivot, basis[r], names[j]
-    return fmpq(table[m, n], denominator * scale)
+        denominator, names[j], basis[r], stalled = int(column[r]), basis[r], names[j], not any(ratios)
+    return fmpq(sides[m, 0], denominator * scale)
 
 
-def _steepest(table: fmpz_mat, candidates: Sequence[int]) -> int:
-    """Return the column that gains most for the length of its edge."""
-    chooser = fmpz_mat(table.ncols(), len(candidates))
-    for place, j in enumerate(candidates):
-        chooser[j, place] = 1
-    columns = table * chooser
-    lengths, last = columns.transpose() * columns, table.nrows() - 1
-    return candidates[max(range(len(candidates)), key=lambda c: fmpq(columns[last, c] ** 2, lengths[c, c]))]
+def _eliminated(table: Any, column: Any, r: int, denominator: int) -> Any:
+    """Return a table after a pivot in row r, over the pivot as its new denominator."""
+    result = (table * column[r] - column[:, None] * table[r]) // denominator
+    result[r] = table[r]
+    return result

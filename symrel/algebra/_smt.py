@@ -15,6 +15,8 @@ from typing import Any
 import sympy
 import z3
 
+from symrel._exponents import LongExponent
+
 __all__ = ["is_impossible"]
 
 _EFFORT = 2_000_000  # z3's own count of steps, so that the answer does not depend on the machine
@@ -85,6 +87,8 @@ def _translate(expression: sympy.Basic) -> Translation:
         return z3.BoolVal(bool(expression), _CONTEXT), ()
     if expression.is_Rational and max(abs(expression.p), expression.q).bit_length() < 10_000:
         return z3.RatVal(expression.p, expression.q, _CONTEXT), ()
+    if isinstance(expression, LongExponent):
+        return _translate(expression.value)
     if expression.is_Pow and expression.exp.is_Integer and abs(expression.exp) <= 64:
         base, known = _translate(expression.base)
         product = math.prod([base] * (abs(int(expression.exp)) - 1), start=base)

@@ -1,6 +1,6 @@
 """Functions that switch formula (Piecewise, Min, Max, Abs, Heaviside): where they do, and to what."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from functools import lru_cache
 from itertools import combinations, pairwise, product
 from typing import Any, NamedTuple
@@ -10,7 +10,7 @@ import sympy
 from symrel.algebra._elementary import attempt, linear
 from symrel.algebra._facts import Facts
 
-__all__ = ["SWITCHES", "Stretch", "break_points", "smooth_branch", "stretches"]
+__all__ = ["SWITCHES", "Stretch", "break_points", "resolved", "smooth_branch", "stretches"]
 
 SWITCHES = (sympy.Piecewise, sympy.Min, sympy.Max, sympy.Abs, sympy.Heaviside)
 
@@ -74,6 +74,8 @@ def _zeros(gap: sympy.Expr, x: sympy.Symbol) -> tuple[sympy.Expr, ...] | None:
         return () if line[1] == 0 else (sympy.expand_mul(-line[0] / line[1]),)
     if gap.free_symbols != {x}:
         return None
+    if sympy.count_ops(gap) > 60 or len({f.exp for f in gap.atoms(sympy.exp)}) > 1:
+        return None  # beyond what `solveset` settles quickly
     real = sympy.Dummy("x", real=True)
     sides = gap.xreplace({x: real}).as_numer_denom()
     zeros = attempt(
@@ -113,6 +115,8 @@ def smooth_branch(expression: sympy.Expr, x: sympy.Symbol, point: sympy.Expr, fa
         if (zeros := _zeros(gap, x)) is None:
             return None
         if line := linear(gap, x):
+            if line[1] == 0:
+                return 1 if facts.decide(line[0] > 0) else -1 if facts.decide(line[0] < 0) else 0
             rising = not facts.holds(line[1] <= 0) and (
                 facts.holds(line[1] >= 0) or facts.decide(line[1] > 0)
             )
@@ -120,6 +124,14 @@ def smooth_branch(expression: sympy.Expr, x: sympy.Symbol, point: sympy.Expr, fa
         passed = sum(not facts.less(point, zero) for zero in zeros)
         ends = [0, *zeros, 2 * max(zeros, default=0) + 2]
         return 1 if gap.xreplace({x: sympy.Add(*ends[passed : passed + 2]) / 2}) > 0 else -1
+
+    return resolved(expression, x, sign, facts)
+
+
+def resolved(
+    expression: sympy.Expr, x: sympy.Symbol, sign: Callable[[sympy.Expr], int | None], facts: Facts
+) -> sympy.Expr:
+    """Return an expression with its switches settled by `sign`, which gives that of a smooth formula."""
 
     def truth(condition: Any) -> bool | None:
         if not condition.has(x):
@@ -133,7 +145,7 @@ def smooth_branch(expression: sympy.Expr, x: sympy.Symbol, point: sympy.Expr, fa
             return None if unknown else not decisive
         if not condition.is_Relational:
             return truth(condition.to_nnf())
-        gap = sympy.expand_mul(resolve(condition.lhs) - resolve(condition.rhs))
+        gap = resolve(condition.lhs) - resolve(condition.rhs)
         if not gap.has(x):
             return facts.decide(condition.func(gap, 0))
         side = sign(gap)

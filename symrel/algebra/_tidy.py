@@ -67,6 +67,8 @@ def collected(expression: Expr, x: sympy.Symbol) -> Expr:
             (coefficient if is_plain else kernel).append(factor)
         groups[tuple(kernel)].append((term, coefficient))
     terms = [term for term, _ in groups.pop((), [])]
+    if all(len(parts) == 1 for parts in groups.values()):
+        return expression
     for shared, parts in groups.items():
         if len(parts) == 1:
             terms.append(parts[0][0])

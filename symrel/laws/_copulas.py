@@ -17,6 +17,7 @@ from flint import fmpz_poly
 
 from symrel._errors import ModelError, brief
 from symrel._exact import exact, integer
+from symrel._exponents import as_exponent
 from symrel.algebra._facts import Facts
 from symrel.laws._coupled import Arguments, Copula, Independence
 from symrel.laws._joint import Side
@@ -77,8 +78,9 @@ class Clayton(_OneParameter):
     def _formula(self, arguments: Arguments) -> Expr:
         if self.theta == 0:
             return Independence()._formula(arguments)
-        total = sympy.Add(1, *(repeats * _power(u, -self.theta) - repeats for u, repeats in arguments))
-        return (sympy.Max(0, total) if self._is_negative else total) ** (-1 / self.theta)
+        theta = as_exponent(self.theta)
+        total = sympy.Add(1, *(repeats * _power(u, -theta) - repeats for u, repeats in arguments))
+        return (sympy.Max(0, total) if self._is_negative else total) ** (-1 / theta)
 
     def _ranges(self, n: int) -> tuple[list[Any], str]:
         least = sympy.Rational(-1, max(n - 1, 1))
@@ -104,17 +106,24 @@ class Gumbel(_OneParameter):
     """
 
     def _formula(self, arguments: Arguments) -> Expr:
+        theta = as_exponent(self.theta)
         if len(arguments) == 1:
             ((u, repeats),) = arguments
-            return _power(u, repeats ** (1 / self.theta))
-        total = sympy.Add(*(repeats * _minus_log(u) ** self.theta for u, repeats in arguments))
-        return sympy.exp(-(sympy.factor_terms(total) ** (1 / self.theta)))
+            return _power(u, repeats ** (1 / theta))
+        total = sympy.Add(*(repeats * _minus_log(u) ** theta for u, repeats in arguments))
+        return sympy.exp(-(sympy.factor_terms(total) ** (1 / theta)))
 
     def _ranges(self, n: int) -> tuple[list[Any], str]:
         return [self.theta >= 1], "theta >= 1"
 
     def _tail_norm(self, side: Side, n: int, facts: Facts) -> Expr:
-        return self.theta if side == "survival" else sympy.oo if facts.decide(self.theta > 1) else ONE
+        return (
+            as_exponent(self.theta)
+            if side == "survival"
+            else sympy.oo
+            if facts.decide(self.theta > 1)
+            else ONE
+        )
 
 
 class Frank(_OneParameter):

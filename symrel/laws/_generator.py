@@ -13,8 +13,10 @@ from symrel._balls import Point, ball
 from symrel._errors import ModelError, brief
 from symrel._precision import to_mpf
 from symrel._roots import crossing
+from symrel.algebra._asymptotics import growth, is_regular
 from symrel.algebra._elementary import attempt, invert, right_limit
 from symrel.algebra._facts import Facts
+from symrel.algebra._switches import SWITCHES
 from symrel.laws._coupled import Arguments, Copula
 from symrel.laws._joint import Side
 from symrel.laws._written import as_variable, assumed_ranges, probe, read_formula, trial_values
@@ -22,6 +24,7 @@ from symrel.laws._written import as_variable, assumed_ranges, probe, read_formul
 __all__ = ["from_generator"]
 
 Expr = sympy.Expr
+_HIGHEST_DERIVATIVE = 5
 _U = sympy.Dummy("u", positive=True, dummy_index=2)
 _S = sympy.Dummy("s", positive=True, dummy_index=3)
 
@@ -128,8 +131,28 @@ class Archimedean(Copula):
         )
         return [not trials or not all(trials), *self._assumed.relations], words
 
-    def _tail_norm(self, side: Side, n: int, facts: Facts) -> None:
-        return None
+    def _tail_norm(self, side: Side, n: int, facts: Facts) -> Expr | None:
+        """By the generator's behaviour at its ends (Charpentier and Segers 2009, Tails of multivariate
+        Archimedean copulas)."""
+        if not is_regular(self._generator, _U) or self._generator.has(*SWITCHES):
+            return None
+        if side == "survival":
+            at_small_levels = facts.rewrite(self._generator.xreplace({_U: sympy.exp(-_S)}))
+            power = growth(at_small_levels, _S, facts)
+            return power if power is not None and (power is sympy.oo or facts.holds(power > 0)) else None
+
+        def at_one(f: Expr) -> Expr:
+            return right_limit(f.xreplace({_U: 1 / (1 + _S)}), _S, sympy.S.Zero, facts)
+
+        slope, derivative = self._generator.diff(_U), _U
+        if at_one(slope) == 0:
+            return sympy.oo
+        for _ in range(n if n <= _HIGHEST_DERIVATIVE else 0):  # of the inverse, written in u, up to sign
+            derivative = -derivative.diff(_U) / slope
+            value = facts.rewrite(derivative, lambda f: f.xreplace({_U: 1}))
+            if value.has(sympy.nan, sympy.zoo, sympy.oo) or not facts.holds(value > 0):
+                return None
+        return sympy.S.One if n <= _HIGHEST_DERIVATIVE else None
 
 
 def _apart(argument: Expr) -> Expr:

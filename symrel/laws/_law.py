@@ -11,8 +11,9 @@ import sympy
 
 from symrel._errors import ModelError, brief
 from symrel._exact import exact, probability
+from symrel._exponents import as_exponent
 from symrel.algebra._asymptotics import decay, log_log_decay
-from symrel.algebra._elementary import right_limit, split_powers
+from symrel.algebra._elementary import right_limit, split_powers, substitute
 from symrel.algebra._facts import Facts, by_cases
 from symrel.algebra._integrals import integral, unevaluated
 from symrel.algebra._switches import stretches
@@ -172,7 +173,7 @@ class Law(Described, ABC):
         def compute(facts: Facts) -> Expr | None:
             survival = self._formula(t, facts)
             below = survival if side == "survival" else 1 - survival
-            if below == 0:
+            if below == 0 or (side == "survival" and t.is_number and numbers.is_zero(self._value(t, facts))):
                 return None
             return right_limit(ratio(derivative(-survival, TIME), below, TIME), TIME, t, facts)
 
@@ -253,11 +254,9 @@ class Law(Described, ABC):
             now = sympy.Dummy("now", nonnegative=True)
             places = (now < b if facts.less(t, b) else now >= b for b in self._breaks)
             area = self._excess(ONE, now, facts.also(*places))
-            return (
-                area
-                if area is sympy.oo
-                else ratio(area, survival.xreplace({TIME: now}), now).xreplace({now: t})
-            )
+            if area is sympy.oo:
+                return area
+            return substitute(ratio(area, substitute(survival, TIME, now), now), now, t)
 
         return self._at(t, compute, given)
 
@@ -267,7 +266,7 @@ class Law(Described, ABC):
         >>> sr.Pareto(shape=3, scale=1).moment(2), sr.Pareto(shape=3, scale=1).moment(3)
         (3, oo)
         """
-        order = exact(r, "r")
+        order = as_exponent(exact(r, "r"))
         if order.is_negative:
             raise ModelError(f"r={brief(r)} is negative; moments are of order 0 or more")
         if digits is not None:

@@ -11,6 +11,7 @@ import sympy
 
 from symrel._errors import ModelError, brief
 from symrel._exact import exact
+from symrel._exponents import as_exponent
 from symrel._labels import Label, label_key, per_component, position
 from symrel.algebra._facts import Facts
 from symrel.laws._described import positive
@@ -45,7 +46,7 @@ class MultivariatePareto(JointLaw):
         excess = (
             g.size * sympy.Piecewise((0, TIME + g.delay < 1), (TIME + g.delay - 1, True)) for g in orthant
         )
-        return sympy.Add(1, *excess) ** -self.shape
+        return sympy.Add(1, *excess) ** -as_exponent(self.shape)
 
     def _over(self, components: Sequence[Label]) -> WrittenJoint:
         return WrittenJoint(

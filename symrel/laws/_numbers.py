@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
+from functools import cache
 from itertools import pairwise
 from typing import TYPE_CHECKING
 
@@ -27,6 +28,7 @@ __all__ = [
     "area",
     "curve_of",
     "if_short",
+    "is_zero",
     "mean_residual_life",
     "moment",
     "point",
@@ -74,6 +76,29 @@ def value_of(law: Law, quantity: Quantity, t: Expr) -> Number:
     return lambda: curve(ball(t))
 
 
+def is_zero(value: Expr | None) -> bool:
+    """Whether a short exact value is 0 once multiplied out."""
+    return value is not None and sympy.count_ops(value) < 400 and sympy.expand(value) == 0
+
+
+def _settled(law: Law, quantity: Quantity, t: Expr) -> Number:
+    """Return `value_of`, helped by the formula where terms cancel exactly, which no ball can show."""
+    compute, vanishes = (
+        value_of(law, quantity, t),
+        cache(lambda: is_zero(if_short(lambda: getattr(law, quantity)(t)))),
+    )
+
+    def value() -> arb:
+        found = compute()
+        return (
+            arb(0)
+            if flint.ctx.prec > 2000 and not found.is_zero() and found.contains(0) and vanishes()
+            else found
+        )
+
+    return value
+
+
 class _NeedsLimit(Exception):
     """A value is 0/0 or infinite, which only exact work can settle."""
 
@@ -84,7 +109,7 @@ def point(
     """Return one quantity, or the quotient of two, at a time."""
     check_digits(digits)
     require_numeric(law, t)
-    top, *bottom = (value_of(law, quantity, t) for quantity in quantities)
+    top, *bottom = (_settled(law, quantity, t) for quantity in quantities)
 
     def compute() -> arb:
         numerator, denominator = top(), bottom[0]() if bottom else arb(1)

@@ -10,6 +10,7 @@ from flint import arb
 from symrel._balls import ball
 from symrel._errors import ModelError
 from symrel._exact import exact
+from symrel._exponents import as_exponent
 from symrel.algebra._elementary import raised
 from symrel.algebra._facts import Facts
 from symrel.laws._described import checked, positive
@@ -118,7 +119,7 @@ class Weibull(_Standard):
 
     @cached_property
     def _survival(self) -> Expr:
-        return sympy.exp(-((TIME / self.scale) ** self.shape))
+        return sympy.exp(-((TIME / self.scale) ** as_exponent(self.shape)))
 
     def _ball(self, quantity: Quantity, t: arb) -> arb:
         shape = ball(self.shape)
@@ -147,10 +148,11 @@ class Gamma(_Standard):
         x = self.rate * TIME
         if self.shape.is_Integer and self.shape <= 200:
             return sympy.Add(*(x**j / sympy.factorial(j) for j in range(self.shape))) * sympy.exp(-x)
-        return sympy.uppergamma(self.shape, x, evaluate=False) / sympy.gamma(self.shape)
+        shape = as_exponent(self.shape)
+        return sympy.uppergamma(shape, x, evaluate=False) / sympy.gamma(shape)
 
     def _density(self, at: Expr, facts: Facts) -> Expr:
-        shape, rate = self.shape, self.rate
+        shape, rate = as_exponent(self.shape), self.rate
         return rate**shape * TIME ** (shape - 1) * sympy.exp(-rate * TIME) / sympy.gamma(shape)
 
     def _ball(self, quantity: Quantity, t: arb) -> arb:
@@ -195,7 +197,7 @@ class Lomax(_Standard):
 
     @cached_property
     def _survival(self) -> Expr:
-        return (1 + TIME / self.scale) ** -self.shape
+        return (1 + TIME / self.scale) ** -as_exponent(self.shape)
 
     def _ball(self, quantity: Quantity, t: arb) -> arb:
         shape, scale = ball(self.shape), ball(self.scale)
@@ -222,7 +224,7 @@ class Pareto(_Standard):
 
     @cached_property
     def _survival(self) -> Expr:
-        return (TIME / self.scale) ** -self.shape
+        return (TIME / self.scale) ** -as_exponent(self.shape)
 
     def _ball(self, quantity: Quantity, t: arb) -> arb:
         shape = ball(self.shape)

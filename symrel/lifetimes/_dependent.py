@@ -117,9 +117,13 @@ class Dependent(Lifetime, Expansion):
         rates = [law._decay(logarithmic, facts) if kind in relevant else sympy.S.One for kind, law in laws]
         if any(rate is None or rate.has(sympy.Limit) for rate in rates):
             return None
+        each = [rates[kind] for kind in joint.types]
+        endless = [rate if rate is sympy.oo else sympy.S.Zero for rate in each]
+        if cheapest_path(self.system._diagram, endless, facts) is sympy.oo:
+            return sympy.oo  # whatever the copula, a path set survives no longer than any member
         norm = joint.copula._tail_norm(joint.side, len(joint.types), facts)
         if norm is not None:
-            return cheapest_path(self.system._diagram, [rates[kind] for kind in joint.types], facts, norm)
+            return cheapest_path(self.system._diagram, each, facts, norm)
         found = self._decay_with_exponentials(joint, rates, facts)
         return self._decay_of_formula(logarithmic, facts) if found is None else found
 

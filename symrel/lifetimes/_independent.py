@@ -62,26 +62,30 @@ class Independent(Lifetime):
     def _formulas(self) -> dict[tuple[Expr, ...], Expr]:
         return {}
 
-    def _formula(self, at: Expr, facts: Facts) -> Expr:
-        laws, kinds = self._parts
-        parts = tuple(law._formula(at, facts) for law in laws)
+    def _reliability(self, parts: tuple[Expr, ...], t: sympy.Symbol) -> Expr:
+        """Return the survival function, given that of each distinct law as a formula in t."""
         if self._sole_law is not None:
             return parts[0]
         if parts not in self._formulas:
             ring = Ring(parts)
-            polynomial = reliability_in(ring, self._model[0], [ring.elements[kind] for kind in kinds])
-            self._formulas[parts] = collected(ring.expression(polynomial), TIME)
+            polynomial = reliability_in(
+                ring, self._model[0], [ring.elements[kind] for kind in self._parts[1]]
+            )
+            self._formulas[parts] = collected(ring.expression(polynomial), t)
         return self._formulas[parts]
+
+    def _formula(self, at: Expr, facts: Facts) -> Expr:
+        return self._reliability(tuple(law._formula(at, facts) for law in self._parts[0]), TIME)
 
     def _value(self, at: Expr, facts: Facts) -> Expr:
         laws, kinds = self._parts
-        if not at.is_number and at not in self._breaks:
-            return super()._value(at, facts)
-        values = [law._value(at, facts) for law in laws]
-        return reliability(self._model[0], [values[kind] for kind in kinds])
+        values = tuple(law._value(at, facts) for law in laws)
+        if at.is_number or at in self._breaks:
+            return reliability(self._model[0], [values[kind] for kind in kinds])
+        return self._reliability(values, at) if at.is_Symbol else super()._value(at, facts)
 
     def _curve(self, quantity: Quantity, at: Expr, exactly: bool = False) -> Curve:
-        (laws, kinds), diagram = self._parts, self._model[0]._diagram
+        (laws, kinds), structure = self._parts, self._model[0]
         needed: list[Quantity] = ["survival", "cdf", "pdf"] if quantity == "pdf" else ["survival", "cdf"]
         curves = [[law._curve(each, at, exactly) for law in laws] for each in needed]
 
@@ -90,18 +94,16 @@ class Independent(Lifetime):
                 [values[kind] for kind in kinds] for values in ([f(t) for f in row] for row in curves)
             )
             if quantity != "pdf":
-                return ball_probability(diagram, p, q, of=quantity == "survival")
+                return ball_probability(structure._modules, p, q, of=quantity == "survival")
 
             def join(i: int, low: Triple, high: Triple) -> Triple:
-                if low is high:
-                    return low
                 critical = min(high[0] - low[0], low[1] - high[1], key=arb.rad)  # from the smaller side
                 up, down = p[i], q[i]
                 falling = down * low[2] + up * high[2] + density[0][i] * critical
                 return down * low[0] + up * high[0], down * low[1] + up * high[1], falling
 
             zero, one = arb(0), arb(1)
-            return diagram.fold((zero, one, zero), (one, zero, zero), join)[2]
+            return structure._diagram.fold_decisions((zero, one, zero), (one, zero, zero), join)[2]
 
         return curve
 

@@ -36,7 +36,7 @@ from symrel.lifetimes._lifetime import Lifetime
 from symrel.lifetimes._mixture import series_weights
 from symrel.structures._standard import series
 
-__all__ = ["residual_strength", "stress_strength"]
+__all__ = ["point_masses", "residual_strength", "stress_strength"]
 
 Expr = sympy.Expr
 ZERO = sympy.S.Zero
@@ -54,7 +54,7 @@ def _read_stress(stress: Any) -> Law:
     return Written(sympy.Piecewise((1, y < level), (0, True)), y)
 
 
-def _atoms(stress: Law, facts: Facts) -> list[tuple[Expr, Expr]]:
+def point_masses(stress: Law, facts: Facts) -> list[tuple[Expr, Expr]]:
     """Return each level at which the stress has mass, with that mass."""
     found, before = [], sympy.S.One
     for start, end, formula in stress._pieces_from(ZERO, facts):
@@ -71,7 +71,7 @@ def _known_form(strength: Law, stress: Law, facts: Facts) -> Expr | None:
     if isinstance(law, LogNormal) and isinstance(stress, LogNormal):
         return sympy.erfc((stress.mu - law.mu) / sympy.sqrt(2 * (law.sigma**2 + stress.sigma**2))) / 2
     if (
-        laws == (stress,) and not _atoms(stress, facts) and stress._decay(True, facts) != 0
+        laws == (stress,) and not point_masses(stress, facts) and stress._decay(True, facts) != 0
     ):  # its level is uniform
         polynomial = strength._model[0]._polynomial if isinstance(strength, Independent) else (0, 1)
         return sympy.Add(*(sympy.Rational(a, j + 1) for j, a in enumerate(polynomial)))
@@ -82,7 +82,7 @@ def _exceeds(strength: Law, stress: Law, facts: Facts) -> Expr:
     """Return P(strength > stress): the survival function, averaged over the stress."""
     if (known := _known_form(strength, stress, facts)) is not None:
         return known
-    parts = [mass * strength._value(level, facts) for level, mass in _atoms(stress, facts)]
+    parts = [mass * strength._value(level, facts) for level, mass in point_masses(stress, facts)]
     for start, end, point, inside in stretches([*strength._breaks, *stress._breaks], ZERO, facts):
         if (density := stress._density(point, inside)) != 0:
             parts.append(integral(strength._formula(point, inside), TIME, start, end, facts, weight=density))
@@ -100,7 +100,7 @@ def _exceeds_numerically(strength: Law, stress: Law) -> Number:
         return lambda y: survival(y) * density(y)
 
     smooth = area(integrand, [*strength._breaks, *stress._breaks], ZERO)
-    atoms = [(mass, value_of(strength, "survival", level)) for level, mass in _atoms(stress, Facts())]
+    atoms = [(mass, value_of(strength, "survival", level)) for level, mass in point_masses(stress, Facts())]
     return lambda: sum((ball(mass) * survival() for mass, survival in atoms), smooth())
 
 
@@ -205,3 +205,6 @@ def residual_strength(T: Law, stress: Any, x: Any, digits: int | None = None, *,
     if result is None:
         raise ModelError(never)
     return result
+
+
+_atoms = point_masses

@@ -40,7 +40,7 @@ def _lightest(
 
     def join(i: int, low: list[Vector], high: list[Vector]) -> list[Vector]:
         weight = weights[i]
-        if low is high or weight is None:
+        if weight is None:
             return low
         raised_by = [tuple(map(add, weight, vector)) for vector in high]
         front = list(low)
@@ -50,7 +50,7 @@ def _lightest(
         check_limit("cases", len(front), "the minimum over path sets")
         return front
 
-    return diagram.fold([], [(0,) * size], join)
+    return diagram.fold_decisions([], [(0,) * size], join)
 
 
 def lightest_counts(diagram: Diagram, types: Sequence[int]) -> list[tuple[int, ...]]:
@@ -73,7 +73,7 @@ def _cheapest_number(diagram: Diagram, rates: Sequence[Expr], add: Callable[[int
     unit = math.lcm(*(rate.q for rate in rates if rate is not sympy.oo))
     never = 1 + sum(rate.p * (unit // rate.q) for rate in rates if rate is not sympy.oo)
     weights = [never if rate is sympy.oo else rate.p * (unit // rate.q) for rate in rates]
-    best = diagram.fold(never, 0, lambda i, low, high: min(low, add(weights[i], high)))
+    best = diagram.fold_decisions(never, 0, lambda i, low, high: min(low, add(weights[i], high)))
     return sympy.oo if best >= never else sympy.Rational(best, unit)
 
 

@@ -1,0 +1,100 @@
+"""Laws given by a formula."""
+
+import numeric
+import pytest
+import sympy
+from sympy import Function, Integral, Limit, Max, Min, Piecewise, Rational, exp, log, oo, sin, sqrt
+
+import symrel as sr
+
+pytestmark = pytest.mark.usefixtures("precise")
+t, a, b = sympy.symbols("t a b")
+
+
+@pytest.mark.parametrize(
+    ("formula", "hazard", "mean"),
+    [
+        ((b * exp(-a * t) - a * exp(-b * t)) / (b - a), Min(a, b), 1 / a + 1 / b),
+        ((exp(-a * t) + exp(-b * t)) / 2, Min(a, b), (1 / a + 1 / b) / 2),
+        (2 ** (-t), log(2), 1 / log(2)),
+        (2 / (1 + exp(t)), 1, 2 * log(2)),
+        (1 / (1 + t**2), 0, sympy.pi / 2),
+        (2 / ((1 + t) * (2 + t)), 0, 2 * log(2)),
+        (2 / (1 + t) - 2 / (2 + t), 0, 2 * log(2)),
+        (Max(0, 1 - t / a), oo, a / 2),
+        (Max(0, 1 - t**2), oo, Rational(2, 3)),
+        (Min(1, exp(1 - t)), 1, 2),
+        (exp(-sqrt(t)), 0, 2),
+        (Rational(9, 10), 0, oo),
+        (exp(-t) / 2, 1, Rational(1, 2)),
+        (Piecewise((1, t < 2), (0, True)), oo, 2),
+    ],
+)
+def test_limit_and_mean(formula, hazard, mean):
+    law = sr.from_survival(formula, t)
+    assert law.limiting_hazard() == hazard
+    assert law.mean() == mean or sympy.cancel(law.mean() - mean) == 0
+
+
+def test_logarithms_decide_a_borderline_mean():
+    x = t + sympy.E
+    assert sr.from_survival(sympy.E / (x * sqrt(log(x))), t).mean() == oo
+    assert sr.from_survival(sympy.E / (x * log(x) ** 2), t).mean().has(Integral)
+
+
+def test_an_oscillating_hazard_is_given_no_limit():
+    law = sr.from_survival(exp(-2 * t - sin(t)), t)
+    assert isinstance(law.limiting_hazard(), Limit)
+    assert isinstance(sr.lifetime(sr.series(2), law).limiting_hazard(), Limit)
+    with pytest.raises(sr.SymrelError, match="limit"):
+        law.limiting_hazard(digits=5)
+
+
+def test_gompertz_has_numbers_without_a_closed_form():
+    law = sr.from_survival(exp(1 - exp(t)), t)
+    assert law.limiting_hazard() == oo
+    assert numeric.close(law.mean(digits=25), numeric.number(-sympy.E * sympy.Ei(-1)), 24)
+    assert law.quantile(0.5) == log(1 + log(2))
+
+
+@pytest.mark.parametrize("digits", [None, 12])
+def test_quantiles_at_jumps_and_plateaus(digits):
+    law = sr.from_survival(Piecewise((1 - t / 4, t < 1), (Rational(1, 2), t < 3), (Rational(1, 4), True)), t)
+    assert [float(law.quantile(q, digits)) for q in (0.125, 0.25, 0.4, 0.5, 0.6, 0.9)] == [
+        0.5,
+        1,
+        1,
+        1,
+        3,
+        oo,
+    ]
+
+
+def test_abstract_functions_and_the_callers_symbols():
+    R, s = Function("R"), sympy.Symbol("t", positive=True)
+    T = sr.lifetime(sr.series(2), sr.from_survival(R(t), t))
+    assert T.survival(s) == R(s) ** 2
+    assert T.hazard(s) == -2 * R(s).diff(s) / R(s)
+    assert T.pdf(2).replace(R, lambda x: exp(-x)).doit() == 2 * exp(-4)
+    assert T.mean().replace(R, lambda x: exp(-x)).doit() == Rational(1, 2)
+    assert sr.Exponential(rate=t).survival(s) == exp(-s * t)
+    assert sr.from_survival(exp(-a * t), t).survival(a) == exp(-(a**2))
+    with pytest.raises(sr.ModelError, match="number for R"):
+        T.mean(digits=5)
+
+
+@pytest.mark.parametrize(
+    ("formula", "cause"),
+    [
+        (1 - exp(-t), "rises"),
+        (2 * exp(-t), "outside"),
+        (1 - t, "outside"),
+        (exp(a * t), "assumptions"),
+        (Piecewise((1, t < 1)), "no real value"),
+        (exp(-sympy.Symbol("t", positive=True)), "another symbol named t"),
+        ("exp(-t)", "SymPy expression"),
+    ],
+)
+def test_what_is_no_survival_function_is_refused(formula, cause):
+    with pytest.raises(sr.ModelError, match=cause):
+        sr.from_survival(formula, t)

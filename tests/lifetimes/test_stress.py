@@ -1,0 +1,112 @@
+"""Stress-strength reliability, against quadrature of state-by-state sums."""
+
+import math
+import random
+
+import mpmath
+import numeric
+import oracle
+import pytest
+import sympy
+from sympy import Rational, exp
+
+import symrel as sr
+
+pytestmark = pytest.mark.usefixtures("precise")
+a, b, k, x, y = sympy.symbols("a b k x y")
+
+
+def averaged(f, stress, breaks):
+    return numeric.integral(
+        lambda level: f(level) * -mpmath.diff(stress, level, h=level * 1e-15, direction=1), 0, breaks
+    )
+
+
+@pytest.mark.parametrize("seed", range(11))
+def test_independent_strengths(seed):
+    rng, known = random.Random(seed), list(numeric.laws().values())
+    stress, load, kinks = known[seed]
+    laws, survivals, breaks = zip(*rng.choices(rng.sample(known, 2), k=3))
+    system, works = sr.consecutive(2, 3, kind="F"), oracle.windows(2, 2, 3, "F")
+    T, marks = sr.lifetime(system, laws), [*kinks, *sum(breaks, ()), *(b - 0.125 for b in sum(breaks, ()))]
+
+    def margin(level, extra):
+        states = filter(works, oracle.subsets([1, 2, 3]))
+        now, later = [f(level) for f in survivals], [f(level + extra) for f in survivals]
+        return sum(
+            math.prod(later[i] if i + 1 in up else now[i] - later[i] for i in range(3)) for up in states
+        )
+
+    expected = averaged(
+        lambda s: oracle.reliability([1, 2, 3], works, dict(enumerate((f(s) for f in survivals), 1))),
+        load,
+        marks,
+    )
+    residual = averaged(lambda s: margin(s, 0.125), load, marks) / averaged(
+        lambda s: margin(s, 0), load, marks
+    )
+    for digits in (None, 12):
+        for value, reference in [
+            (sr.stress_strength(T, stress, digits), expected),
+            (sr.residual_strength(T, stress, 0.125, digits), residual),
+        ]:
+            assert value.has(sympy.Integral) or numeric.close(value, reference, 9)
+
+
+@pytest.mark.parametrize("side", ["copula", "survival_copula"])
+def test_residual_strength_under_a_copula(side):
+    copula, function = numeric.copulas()["clayton"]
+    rates, works = {1: 1, 2: 2, 3: 1}, oracle.windows(2, 2, 3, "G")
+    T = sr.lifetime(
+        sr.consecutive(2, 3, kind="G"), [sr.Exponential(rate=r) for r in rates.values()], **{side: copula}
+    )
+
+    def box(ranges):
+        total = 0
+        for upper in oracle.subsets([1, 2, 3]):
+            p = [mpmath.exp(-rates[i] * ranges[i][i in upper]) for i in rates]
+            total += (-1) ** len(upper) * (
+                function(p) if side == "survival_copula" else -function([1 - v for v in p])
+            )
+        return total
+
+    def margin(level, extra):
+        states = filter(works, oracle.subsets([1, 2, 3]))
+        return sum(
+            box({i: (level + extra, mpmath.inf) if i in up else (level, level + extra) for i in rates})
+            for up in states
+        )
+
+    joint, condition = (mpmath.quad(lambda level, e=extra: margin(level, e), [0, 1]) for extra in (0.5, 0))
+    assert numeric.close(
+        sr.residual_strength(T, sr.Uniform(low=0, high=1), 0.5, digits=15), joint / condition, 13
+    )
+
+
+def test_closed_forms():
+    T = sr.lifetime(sr.series(2), sr.Exponential(rate=a))
+    assert sr.stress_strength(T, sr.Gamma(shape=k, rate=b)) == b**k / (2 * a + b) ** k
+    assert sr.stress_strength(T, y) == exp(-2 * a * y)
+    assert sr.stress_strength(T, sr.from_survival(exp(-b * y) / 2, y)).subs({a: 1, b: 2}) == Rational(3, 4)
+    weibull = sr.stress_strength(sr.Weibull(shape=k, scale=a), sr.Weibull(shape=k, scale=b))
+    assert sympy.cancel(weibull - a**k / (a**k + b**k)) == 0
+    assert (
+        sr.stress_strength(sr.LogNormal(mu=a, sigma=3), sr.LogNormal(mu=b, sigma=4))
+        == sympy.erfc((b - a) / sympy.sqrt(50)) / 2
+    )
+    unknown = sr.from_survival(sympy.Function("R")(y), y)
+    assert sr.stress_strength(sr.lifetime(sr.parallel(3), unknown), unknown) == Rational(3, 4)
+
+
+def test_refusals():
+    weak, strong = sr.lifetime(sr.series(2), sr.Uniform(low=0, high=1)), sr.Uniform(low=2, high=3)
+    assert sr.stress_strength(weak, strong) == 0
+    for digits in (None, 5):
+        with pytest.raises(sr.ModelError, match="probability 0"):
+            sr.residual_strength(weak, strong, 1, digits)
+    with pytest.raises(sr.ModelError, match="negative"):
+        sr.residual_strength(weak, strong, -1)
+    with pytest.raises(sr.ModelError, match="must be a law"):
+        sr.stress_strength(weak, "Exponential")
+    with pytest.raises(sr.ModelError, match="off its diagonal"):
+        sr.residual_strength(sr.lifetime(sr.parallel(2), sr.exchangeable()), strong, 1)
