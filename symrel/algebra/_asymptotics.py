@@ -9,6 +9,7 @@ from __future__ import annotations
 from typing import NamedTuple
 
 import sympy
+from sympy import Expr
 
 from symrel.algebra._elementary import attempt, power_sum, raised
 from symrel.algebra._facts import Facts
@@ -17,7 +18,6 @@ from symrel.algebra._switches import SWITCHES, resolved
 
 __all__ = ["decay", "final_value", "growth", "is_regular", "log_log_decay"]
 
-Expr = sympy.Expr
 ZERO, ONE = sympy.S.Zero, sympy.S.One
 _REGULAR = (
     sympy.exp,

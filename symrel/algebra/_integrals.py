@@ -20,6 +20,7 @@ from contextlib import suppress
 from typing import NamedTuple
 
 import sympy
+from sympy import Expr
 
 from symrel._limits import check_limit
 from symrel.algebra._elementary import attempt, linear, monomial, power_sum, raised, substitute
@@ -31,7 +32,6 @@ from symrel.algebra._tidy import common_factor, multiplied_out
 
 __all__ = ["integral", "integral_by_pieces", "unevaluated"]
 
-Expr = sympy.Expr
 ZERO, ONE = sympy.S.Zero, sympy.S.One
 Powers = dict[Expr, Expr]
 """The exponent of each linear factor."""

@@ -1,6 +1,7 @@
 """Integrals of rational functions whose denominators have quadratic factors."""
 
 import sympy
+from sympy import Expr
 from sympy.integrals.rationaltools import ratint
 
 from symrel.algebra._asymptotics import final_value
@@ -9,7 +10,6 @@ from symrel.algebra._facts import Facts
 
 __all__ = ["rational_integral"]
 
-Expr = sympy.Expr
 _HIGHEST_DEGREE = 12
 
 

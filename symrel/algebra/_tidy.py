@@ -3,12 +3,12 @@
 from collections import defaultdict
 
 import sympy
+from sympy import Expr
 
 from symrel.algebra._ring import Ring, expanded
 
 __all__ = ["collected", "common_factor", "compact", "derivative", "multiplied_out", "ratio"]
 
-Expr = sympy.Expr
 _SMALL = 150
 """The most operations in a formula for which other forms are tried."""
 

@@ -14,6 +14,7 @@ from typing import Any
 
 import sympy
 from flint import arb
+from sympy import Expr
 
 from symrel._balls import ball, evaluate, require_numbers
 from symrel._errors import ModelError, brief
@@ -28,8 +29,6 @@ from symrel.structures._standard import consecutive
 from symrel.structures._system import System, as_system
 
 __all__ = ["esary_proschan", "min_max", "orthant", "read_reliabilities"]
-
-Expr = sympy.Expr
 
 
 def read_reliabilities(system: System, p: Any) -> tuple[Expr, ...]:

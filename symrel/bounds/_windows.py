@@ -14,8 +14,8 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
-import sympy
 from flint import arb
+from sympy import Expr
 
 from symrel._errors import ModelError, brief
 from symrel._precision import check_digits, to_digits
@@ -28,8 +28,6 @@ from symrel.structures._standard import consecutive_within, series
 from symrel.structures._system import Pattern, System
 
 __all__ = ["disjoint_windows", "hunter_worsley", "product_approximation"]
-
-Expr = sympy.Expr
 
 
 def _pattern(T: Any, what: str) -> Pattern:

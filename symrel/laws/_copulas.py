@@ -14,6 +14,7 @@ from typing import Any
 
 import sympy
 from flint import fmpz_poly
+from sympy import Expr
 
 from symrel._errors import ModelError, brief
 from symrel._exact import exact, integer
@@ -24,7 +25,6 @@ from symrel.laws._joint import Side
 
 __all__ = ["FGM", "AliMikhailHaq", "Clayton", "Frank", "Gumbel"]
 
-Expr = sympy.Expr
 ONE = sympy.S.One
 
 

@@ -9,6 +9,7 @@ from functools import cached_property
 from typing import Any
 
 import sympy
+from sympy import Expr
 
 from symrel._errors import ModelError, brief
 from symrel.algebra._facts import Facts
@@ -20,7 +21,6 @@ from symrel.laws._time import TIME
 
 __all__ = ["Arguments", "Copula", "Coupled", "Independence", "as_copula"]
 
-Expr = sympy.Expr
 Arguments = Sequence[tuple[Expr, int]]
 """The arguments of a copula, each with the number of times that it is repeated."""
 

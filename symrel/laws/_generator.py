@@ -8,6 +8,7 @@ from typing import Any
 import flint
 import sympy
 from flint import arb
+from sympy import Expr
 
 from symrel._balls import Point, ball
 from symrel._errors import ModelError, brief
@@ -23,7 +24,6 @@ from symrel.laws._written import as_variable, assumed_ranges, probe, read_formul
 
 __all__ = ["from_generator"]
 
-Expr = sympy.Expr
 _HIGHEST_DERIVATIVE = 5
 _U = sympy.Dummy("u", positive=True, dummy_index=2)
 _S = sympy.Dummy("s", positive=True, dummy_index=3)

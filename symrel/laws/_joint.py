@@ -16,6 +16,7 @@ from itertools import product
 from typing import Literal, NamedTuple
 
 import sympy
+from sympy import Expr
 
 from symrel._labels import Label
 from symrel._limits import check_limit
@@ -27,7 +28,6 @@ from symrel.laws._time import TIME
 
 __all__ = ["Group", "Joint", "JointLaw", "Orthant", "Side", "WrittenJoint", "members_of", "number_types"]
 
-Expr = sympy.Expr
 Side = Literal["survival", "cdf"]
 
 

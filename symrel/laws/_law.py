@@ -8,6 +8,7 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 import sympy
+from sympy import Expr
 
 from symrel._errors import ModelError, brief
 from symrel._exact import exact, probability
@@ -25,7 +26,6 @@ from symrel.laws._time import TIME, Curve, Quantity, as_time
 
 __all__ = ["TIME", "Law", "Piece", "as_law"]
 
-Expr = sympy.Expr
 ZERO, ONE = sympy.S.Zero, sympy.S.One
 
 

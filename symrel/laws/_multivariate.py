@@ -8,6 +8,7 @@ from itertools import pairwise
 from typing import Any
 
 import sympy
+from sympy import Expr
 
 from symrel._errors import ModelError, brief
 from symrel._exact import exact
@@ -21,7 +22,6 @@ from symrel.laws._written import assumed_ranges, from_survival, is_power_like, p
 
 __all__ = ["Exchangeable", "MarshallOlkin", "MultivariatePareto", "exchangeable"]
 
-Expr = sympy.Expr
 Shock = tuple[frozenset[int], Expr]
 """The positions of the components that a shock kills, and its rate."""
 

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING
 import flint
 import sympy
 from flint import arb
+from sympy import Expr
 
 from symrel._balls import ball, evaluate, require_numbers
 from symrel._errors import SymrelError, TooLarge
@@ -39,7 +40,6 @@ __all__ = [
     "variance",
 ]
 
-Expr = sympy.Expr
 Number = Callable[[], arb]
 """A quantity that can be computed at whatever the working precision is."""
 

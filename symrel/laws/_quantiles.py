@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 import sympy
+from sympy import Expr
 
 from symrel.algebra._asymptotics import final_value
 from symrel.algebra._elementary import attempt, invert
@@ -17,7 +18,6 @@ if TYPE_CHECKING:
 
 __all__ = ["exact_quantile", "root_between"]
 
-Expr = sympy.Expr
 _HIGHEST_DEGREE = 64
 
 

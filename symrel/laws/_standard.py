@@ -6,6 +6,7 @@ from functools import cached_property
 
 import sympy
 from flint import arb
+from sympy import Expr
 
 from symrel._balls import ball
 from symrel._errors import ModelError
@@ -19,7 +20,6 @@ from symrel.laws._time import TIME, Curve, Quantity
 
 __all__ = ["Exponential", "Gamma", "LogNormal", "Lomax", "Pareto", "Uniform", "Weibull"]
 
-Expr = sympy.Expr
 ZERO, ONE = sympy.S.Zero, sympy.S.One
 
 

@@ -9,6 +9,7 @@ from typing import Any
 import flint
 import sympy
 from flint import arb
+from sympy import Expr
 from sympy.core.function import AppliedUndef
 
 from symrel._balls import ball
@@ -30,8 +31,6 @@ __all__ = [
     "read_formula",
     "trial_values",
 ]
-
-Expr = sympy.Expr
 
 
 def as_variable(symbol: Any, name: str) -> sympy.Symbol:

@@ -9,6 +9,7 @@ from typing import Any
 
 import sympy
 from flint import arb
+from sympy import Expr
 from sympy.core.function import AppliedUndef
 
 from symrel._errors import ModelError, brief
@@ -24,7 +25,6 @@ from symrel.laws._written import as_variable, assumed_ranges, is_power_like, pro
 
 __all__ = ["from_joint_cdf", "from_joint_density", "from_joint_survival"]
 
-Expr = sympy.Expr
 ZERO = sympy.S.Zero
 _PROBES = 24
 _PROBED_DIMENSIONS = 6

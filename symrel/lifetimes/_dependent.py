@@ -8,6 +8,7 @@ from functools import cached_property
 from typing import Any
 
 import sympy
+from sympy import Expr
 
 from symrel._limits import check_limit
 from symrel.algebra._asymptotics import decay, is_regular
@@ -24,7 +25,6 @@ from symrel.lifetimes._tails import cheapest_path, lightest_counts
 
 __all__ = ["Dependent", "Expansion", "Terms"]
 
-Expr = sympy.Expr
 Terms = list[tuple[int, Orthant]]
 
 

@@ -6,6 +6,7 @@ from functools import cached_property
 
 import sympy
 from flint import arb
+from sympy import Expr
 
 from symrel.algebra._facts import Facts
 from symrel.algebra._ring import Ring
@@ -24,7 +25,6 @@ from symrel.structures._system import System
 
 __all__ = ["Independent", "Shocked"]
 
-Expr = sympy.Expr
 Triple = tuple[arb, arb, arb]
 """The survival function, distribution function and density of a node of the diagram."""
 

@@ -9,8 +9,8 @@ from functools import cache, cached_property
 from itertools import accumulate
 
 import flint
-import sympy
 from flint import arb
+from sympy import Expr
 
 from symrel.algebra._facts import Facts
 from symrel.laws._joint import Group
@@ -21,8 +21,6 @@ from symrel.lifetimes._lifetime import Lifetime
 from symrel.structures._signatures import binomials
 
 __all__ = ["Sample"]
-
-Expr = sympy.Expr
 
 
 class Sample:

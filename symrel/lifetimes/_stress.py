@@ -15,6 +15,7 @@ from typing import Any
 
 import sympy
 from flint import arb
+from sympy import Expr
 
 from symrel._balls import ball
 from symrel._errors import ModelError, brief
@@ -38,7 +39,6 @@ from symrel.structures._standard import series
 
 __all__ = ["point_masses", "residual_strength", "stress_strength"]
 
-Expr = sympy.Expr
 ZERO = sympy.S.Zero
 
 

@@ -11,6 +11,7 @@ from collections.abc import Callable, Sequence
 from fractions import Fraction
 
 import sympy
+from sympy import Expr
 
 from symrel._limits import check_limit
 from symrel.algebra._elementary import raised
@@ -19,7 +20,6 @@ from symrel.diagram._diagram import Diagram
 
 __all__ = ["cheapest_path", "lightest_counts"]
 
-Expr = sympy.Expr
 Vector = tuple[Fraction | int, ...]
 
 
