@@ -64,24 +64,9 @@ def _counts_the_8_grid(coefficients: list[int]) -> bool:
 
 def _cases() -> Iterator[tuple[str, Job, Any, Any, Callable[[Any], bool], float, int]]:
     """Yield the work, its job, size and warm-up size, the check of its answer, and its two targets."""
-    yield (
-        "Signature, 8-within-10-out-of-30:F",
-        our_signature,
-        [8, 10, 30],
-        [2, 3, 4],
-        _starts_right(8, 10, 30),
-        0.05,
-        300,
-    )
-    yield (
-        "Signature, consecutive 3-out-of-1000:F",
-        our_signature,
-        [3, 3, 1000],
-        [2, 3, 4],
-        _starts_right(3, 3, 1000),
-        0.5,
-        300,
-    )
+    for name, size, seconds in ("8-within-10", (8, 10, 30), 0.05), ("consecutive 3", (3, 3, 1000), 0.5):
+        work = f"Signature, {name}-out-of-{size[2]}:F"
+        yield work, our_signature, size, [2, 3, 4], _starts_right(*size), seconds, 300
     yield "Exact polynomial, 8 x 8 grid", our_polynomial, 8, 3, _counts_the_8_grid, 1.5, 300
     yield "Survival signature, 6 x 6 grid of nodes", node_grid_signature, 6, 3, lambda x: x[0] == x[1], 1, 300
     yield "Signature from the 8,512 paths of a 5 x 5 grid", shuffled_paths, 5, 3, bool, 10, 1000

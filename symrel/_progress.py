@@ -1,14 +1,16 @@
 """Progress bars for long work: shown on a terminal or in a notebook, silent in a pipe."""
 
 import sys
+import threading
 import time
 from collections.abc import Iterable, Iterator, Sized
 from typing import TypeVar
 
-__all__ = ["progress"]
+__all__ = ["progress", "wait_for"]
 
 Item = TypeVar("Item")
 _QUIET_SECONDS = 2.0
+_TICK_SECONDS = 0.1
 
 
 def _is_watched() -> bool:
@@ -31,3 +33,17 @@ def progress(items: Iterable[Item], description: str, total: int | None = None) 
                     yield from bar
                 return
     yield from remaining
+
+
+def wait_for(thread: threading.Thread, description: str) -> None:
+    """Wait for a thread, open to Ctrl-C, with a running clock once it has taken a few seconds."""
+    start = time.monotonic()
+    while thread.is_alive() and not (time.monotonic() - start >= _QUIET_SECONDS and _is_watched()):
+        thread.join(_TICK_SECONDS)
+    if thread.is_alive():
+        from tqdm import tqdm
+
+        with tqdm(desc=description, bar_format="{desc}: {elapsed}", leave=False) as clock:
+            while thread.is_alive():
+                thread.join(_TICK_SECONDS)
+                clock.update()

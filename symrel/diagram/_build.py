@@ -24,26 +24,37 @@ class Outcome(Enum):
 DOWN, UP = Outcome.DOWN, Outcome.UP
 
 
-def build(order: Sequence[int], start: Hashable, step: Callable[[Any, int, bool], Hashable]) -> Diagram:
+def build(
+    order: Sequence[int], start: Hashable, step: Callable[[Any, int, bool], Hashable], steady: int = 0
+) -> Diagram:
     """Return the diagram of a machine that reads the variables in the given order.
 
     ``step(state, level, value)`` gives the next state, or `UP` or `DOWN` as soon as the answer is
-    known. A machine that has read everything without reaching `DOWN` accepts.
+    known. A machine that has read everything without reaching `DOWN` accepts. If `step` is the
+    same on all levels before `steady`, a level that leads back to its own states is just repeated.
     """
     numbers: dict[Hashable, int] = {DOWN: FALSE, UP: TRUE}
     root = numbers.setdefault(start, len(numbers))
-    levels, explored = [], 0
+    levels: list[Level] = []
+    explored = nodes = repeats_until = 0
     for level, variable in enumerate(progress(order, "building the diagram")):
-        states, numbers = list(numbers)[2:], {DOWN: FALSE, UP: TRUE}
+        nodes += len(numbers) - 2
+        check_limit("nodes", nodes, "the decision diagram")
+        if level < repeats_until:
+            levels.append(levels[-1]._replace(variable=variable))
+            continue
+        current, states, numbers = numbers, list(numbers)[2:], {DOWN: FALSE, UP: TRUE}
         explored += len(states)
         check_limit("states", explored, "the decision diagram")
-        check_limit("nodes", explored, "the decision diagram")
         number = numbers.setdefault
-        low, high = (
-            array("i", [FALSE, TRUE, *[number(step(state, level, value), len(numbers)) for state in states]])
-            for value in (False, True)
-        )
-        levels.append(Level(variable, low, high))
+        edges = [
+            [number(step(state, level, value), len(numbers)) for state in states] for value in (False, True)
+        ]
+        if level < steady and numbers.keys() == current.keys():
+            as_before = [current[state] for state in numbers]
+            edges = [[as_before[node] for node in row] for row in edges]
+            numbers, repeats_until = current, steady
+        levels.append(Level(variable, *(array("i", [FALSE, TRUE, *row]) for row in edges)))
     return reduce(levels, root, len(numbers))
 
 

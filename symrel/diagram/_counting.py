@@ -32,6 +32,7 @@ def counts_by_type(
     check_limit("table_bits", slots * (len(types) + 512), "counting the states")
     check_limit("table_bits", slots * (slot_bits(sizes) + 8) * diagram.width / 2, "counting the states")
     if len(sizes) == 1 and len(types) > _LONG * (diagram.width - 1) ** 2:
+        check_limit("table_bits", (slots * (diagram.width - 1)) ** 2 / 2, "counting the states")
         counts = by_halves(diagram)
     elif diagram.is_wide and diagram.width * slots * slot_bits(sizes) > _BULKY and len(sizes) < 30:
         counts = in_arrays(diagram, types, sizes)

@@ -9,12 +9,14 @@ from concurrent.futures import Future
 from typing import Any, TypeVar
 
 from symrel._limits import limit, too_large
+from symrel._progress import wait_for
 from symrel.diagram._diagram import Diagram
 
 __all__ = ["Job", "Workspace", "race"]
 
 Result = TypeVar("Result")
 _QUICK_NODES = 1 << 12
+_QUICK_NODES_PER_LEVEL = 16
 _FIRST_HEAT_NODES = 1 << 20
 _LEADER_SHARE = 4
 _STACK_BYTES_PER_LEVEL = 1024
@@ -149,12 +151,12 @@ def race(
         return _Runner(job, Workspace(order, min(capacity, most), zero_suppressed))
 
     def quickly() -> list[Result]:
-        runner = start(first, _QUICK_NODES + 16 * len(first))
+        runner = start(first, _QUICK_NODES + _QUICK_NODES_PER_LEVEL * len(first))
         runner.run(float("inf"))
         return runner.result
 
     def thoroughly() -> list[Result]:
-        room = _FIRST_HEAT_NODES + 16 * len(first)
+        room = _FIRST_HEAT_NODES + _QUICK_NODES_PER_LEVEL * len(first)
         runners = [start(order, room) for order in dict.fromkeys(map(tuple, [first, *remaining]))]
         if (result := _heat(runners, float("inf"))) or most <= room:
             return result
@@ -162,14 +164,14 @@ def race(
         runners.clear()
         return _heat([start(order, most) for order in finalists], most)
 
-    result = quickly() if len(first) <= _SHALLOW else _in_thread(quickly, len(first))
-    result = result or _in_thread(thoroughly, len(first))
+    result = quickly() if len(first) <= _SHALLOW else _in_thread(quickly, len(first), what)
+    result = result or _in_thread(thoroughly, len(first), what)
     if not result:
         raise too_large("working_nodes", what)
     return result[0]
 
 
-def _in_thread(work: Callable[[], Result], levels: int) -> Result:
+def _in_thread(work: Callable[[], Result], levels: int, what: str) -> Result:
     """Return ``work()``, done on a stack that lets OxiDD recurse through all the levels.
 
     Ctrl-C returns at once, and the thread ends when its current operation does.
@@ -190,8 +192,7 @@ def _in_thread(work: Callable[[], Result], levels: int) -> Result:
                 thread.start()
             finally:
                 threading.stack_size(before)
-        while thread.is_alive():
-            thread.join(0.1)
+        wait_for(thread, f"working on {what}")
     except BaseException:
         if thread.ident is not None and not outcome.done():
             ctypes.pythonapi.PyThreadState_SetAsyncExc(

@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Callable, Iterable
 from dataclasses import replace
 from functools import reduce
+from itertools import islice
 from typing import Any
 
 import sympy
@@ -11,6 +12,7 @@ from sympy.logic import boolalg
 
 from symrel._errors import ModelError, brief
 from symrel._labels import Label, label_key, position
+from symrel._limits import check_limit, limit
 from symrel.structures._gates import Gate, all_of, any_of, differ, negation
 from symrel.structures._standard import Parts, read_parts
 from symrel.structures._system import System, as_label, monotone_system
@@ -20,6 +22,7 @@ __all__ = ["from_boolean", "from_cut_sets", "from_path_sets"]
 
 def _declare(used: set[Label], components: Parts | None) -> dict[Label, int]:
     """Return the position of each component: as the caller lists them, or else sorted."""
+    check_limit("components", len(used), "the system")
     labels = sorted(used, key=label_key)
     if components is None:
         return {label: i for i, label in enumerate(labels)}
@@ -39,10 +42,13 @@ def _sum_of_products(sets: Iterable[Iterable[Label]], components: Parts | None) 
             f"sets={brief(sets)} must be a collection of sets of labels, such as [{{1, 2}}, {{3}}]"
         )
     family = set()
-    for members in sets:
+    for listed, members in enumerate(sets, 1):
+        check_limit("sets", listed, "the system")
         if not isinstance(members, Iterable):
             raise ModelError(f"{brief(members)} is not a set of labels; write sets such as [{{1, 2}}, {{3}}]")
-        family.add(frozenset(map(as_label, members)))
+        given = tuple(islice(members, limit("components") + 1))
+        check_limit("components", len(given), "the system")
+        family.add(frozenset(map(as_label, given)))
     positions = _declare(set().union(*family), components)
     labels = tuple(positions)
     rows = sorted(sorted(positions[label] for label in members) for members in family)

@@ -14,7 +14,8 @@ from symrel.structures._schedule import Event, Schedule
 __all__ = ["Frontier"]
 
 _OPEN = 2
-_CELLS_PER_STATE = 16
+_BYTES_PER_STATE = 16
+_BYTES_PER_OBJECT = 64
 
 
 class Frontier(ABC):
@@ -58,9 +59,8 @@ class Frontier(ABC):
         levels, nodes = [], 0
         for stage, variable in zip(progress(stages, "sweeping the network"), self.schedule.order):
             count = self.states.shape[1]
-            weight = max(
-                1, self.states.nbytes / (_CELLS_PER_STATE * count or 1)
-            )  # long states count for more
+            cell = _BYTES_PER_OBJECT if self.states.dtype == object else self.states.itemsize
+            weight = max(1, len(self.states) * cell / _BYTES_PER_STATE)  # long states count for more
             nodes += count * weight
             check_limit("nodes", nodes, "the decision diagram of the network")
             check_limit("states", count * weight, "one level of the network's diagram")

@@ -20,6 +20,7 @@ _GROWTH = 3.0
 """About how many times wider a diagram is for each further node on the frontier."""
 _STATES_PER_MOVE = 60
 """About how many states a sweep handles while the beam search weighs one move."""
+_HOPELESS = 40
 _MOST_MOVES = 1_500_000
 
 
@@ -107,11 +108,14 @@ def _beam(neighbours: Neighbours, starts: Iterable[int], width: int) -> tuple[li
     """Return an order of a connected graph, grown from the `width` best beginnings, and the moves weighed.
 
     Sets of nodes are bit masks. A beginning is judged by its frontier, then by the nodes next to it.
+    The order is empty if even the best frontier grows too wide for any sweep.
     """
     around = [sum(1 << other for other in others) for others in neighbours]
     beam: list[tuple[Any, ...]] = [(0, 0.0, 1 << v, (v,), around[v], (v, None)) for v in starts]
     moves = 0
     for _ in range(len(neighbours) - 1):
+        if len(beam[0][3]) > _HOPELESS:
+            return [], moves
         grown: dict[int, tuple[Any, ...]] = {}
         for _, cost, taken, frontier, beyond, trail in beam:
             last_for = [around[u] & ~taken for u in frontier]
@@ -153,6 +157,8 @@ def _searched(neighbours: Neighbours, piece: list[int]) -> Iterator[tuple[list[i
     width = 2
     while 1 < len(junctions) < _MOST_MOVES // (100 * width):
         found, moves = _beam(skeleton, range(len(junctions)), width)
+        if not found:
+            return
         order: dict[int, None] = {}
         for i in found:
             order.update((node, None) for chain in chains[i] if chain[-1] in order for node in chain[::-1])

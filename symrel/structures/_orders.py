@@ -39,6 +39,8 @@ def candidate_orders(
         return _depth_first(gates[-1], inputs)
 
     yield (light_first := depth_first(lambda part: (weights[part], -uses[part])))
+    if len(gates) == 1:  # one rule with repeated inputs, whose own order is the only hint
+        return
     yield depth_first(lambda part: (not isinstance(part, Gate), -uses[part]))
     if sum(
         len(gate.inputs) * min(len(gate.inputs), len(light_first)) for gate in gates

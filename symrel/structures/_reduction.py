@@ -1,7 +1,7 @@
 """Taking a network apart before it is swept.
 
 What no path between terminals can use is dropped. The rest is its biconnected blocks in series,
-and in each block the links in series or in parallel become gates.
+and in each block the links and nodes in series or in parallel become gates.
 """
 
 from collections import defaultdict
@@ -60,7 +60,7 @@ def _reduced(network: Network) -> Gate:
     for (entrance, *others), members in zip(blocks, inside):
         if goals := [node for node in others if node in needed]:
             needed.add(entrance)
-            parts.append(_block(network, members, (entrance, *goals)))
+            parts.append(_Block(network, members, (entrance, *goals)).reduced())
     return all_of(x for x in [*(network.nodes[node] for node in sorted(needed)), *parts] if x is not None)
 
 
@@ -76,49 +76,78 @@ def _on_the_way(links: list[Link], terminals: tuple[int, ...]) -> list[Link]:
     return [link for link in links if link.tail in after and link.head in before]
 
 
-def _block(network: Network, links: list[Link], terminals: tuple[int, ...]) -> Any:
-    """Return the gate of one block, with its terminals taken to be perfect."""
-    onward: Arcs = defaultdict(dict)
-    backward: Arcs = defaultdict(dict) if network.directed else onward
+class _Block:
+    """A biconnected block while it is reduced. Its terminals are taken to be perfect."""
 
-    def connect(u: int, v: int, part: Any) -> None:
-        if v in onward[u]:
-            part = None if part is None or onward[u][v] is None else any_of([onward[u][v], part])
-        onward[u][v] = backward[v][u] = part
+    def __init__(self, network: Network, links: list[Link], terminals: tuple[int, ...]) -> None:
+        self.terminals, self.directed = terminals, network.directed
+        self.onward: Arcs = defaultdict(dict)
+        self.backward: Arcs = defaultdict(dict) if self.directed else self.onward
+        for link in links:
+            self._connect(*link)
+        inner = sorted({end for link in links for end in link[:2]}.difference(terminals))
+        self.nodes: dict[int, Any] = {node: network.nodes[node] for node in inner}
 
-    for link in links:
-        connect(*link)
-    kept = set(terminals)
-    waiting = list(onward)
-    while waiting:
-        node = waiting.pop()
-        ends = [*backward[node], *onward[node]] if network.directed else list(onward[node])
-        if node not in kept and len(ends) == 2 and backward[node] and onward[node]:
-            u, v = ends
-            chain = [onward[u].pop(node), network.nodes[node], backward[v].pop(node)]
-            onward[node], backward[node] = {}, {}
-            if u != v:
-                failing = [part for part in chain if part is not None]
-                connect(u, v, all_of(failing) if failing else None)
-            waiting += ends
-    arcs = [(u, v, x) for u in onward for v, x in onward[u].items() if network.directed or u < v]
-    if len(arcs) == 1 and len(terminals) == 2:
-        return arcs[0][2]
-    return _renumbered(network, arcs, terminals)
+    def _connect(self, u: int, v: int, part: Any) -> None:
+        self.onward[u][v] = self.backward[v][u] = (
+            _either([self.onward[u][v], part]) if v in self.onward[u] else part
+        )
+
+    def _remove(self, node: int) -> None:
+        del self.nodes[node]
+        for arcs, opposite in (self.onward, self.backward), (self.backward, self.onward):
+            for other in arcs.pop(node, ()):
+                del opposite[other][node]
+
+    def _join_in_series(self) -> None:
+        waiting = list(self.nodes)
+        while waiting:
+            if (node := waiting.pop()) not in self.nodes:
+                continue
+            before, after = self.backward[node], self.onward[node]
+            if len(before) == len(after) == (1 if self.directed else 2):
+                u, v = [*before, *after][:2]
+                failing = [part for part in (before[u], self.nodes[node], after[v]) if part is not None]
+                self._remove(node)
+                if u != v:
+                    self._connect(u, v, all_of(failing) if failing else None)
+                waiting += u, v
+
+    def _join_twins(self, adjacent: bool) -> bool:
+        """Put in parallel the nodes that have perfect links to the same others. Return whether any did."""
+        twins = defaultdict(list)
+        for node in self.nodes:
+            sides = self.backward[node], self.onward[node]
+            if all(part is None for arcs in sides for part in arcs.values()):
+                twins[tuple(frozenset([*arcs, node] if adjacent else arcs) for arcs in sides)].append(node)
+        groups = [group for group in twins.values() if len(group) > 1]
+        for group in groups:
+            self.nodes[group[0]] = _either([self.nodes[node] for node in group])
+            for node in group[1:]:
+                self._remove(node)
+        return bool(groups)
+
+    def reduced(self) -> Any:
+        """Return the gate or input of the block, or None if it cannot fail."""
+        self._join_in_series()
+        while self._join_twins(adjacent=False) or self._join_twins(adjacent=True):
+            self._join_in_series()
+        arcs = [(u, v, x) for u, row in self.onward.items() for v, x in row.items() if self.directed or u < v]
+        if len(arcs) == 1:
+            return arcs[0][2]
+        inputs: list[Any] = []
+
+        def number(part: Any) -> int | None:
+            if part is None:
+                return None
+            inputs.append(part)
+            return len(inputs) - 1
+
+        new = {node: i for i, node in enumerate([*self.terminals, *self.nodes])}
+        nodes = tuple(number(self.nodes.get(node)) for node in new)
+        links = tuple(Link(new[u], new[v], number(part)) for u, v, part in arcs)
+        return Gate(Network(nodes, links, tuple(range(len(self.terminals))), self.directed), tuple(inputs))
 
 
-def _renumbered(network: Network, arcs: list[tuple[int, int, Any]], terminals: tuple[int, ...]) -> Gate:
-    """Return the gate of what is left, with its nodes and inputs numbered afresh."""
-    inputs: list[Any] = []
-
-    def number(part: Any) -> int | None:
-        if part is None:
-            return None
-        inputs.append(part)
-        return len(inputs) - 1
-
-    others = sorted({end for arc in arcs for end in arc[:2]}.difference(terminals))
-    new = {node: i for i, node in enumerate([*terminals, *others])}
-    nodes = (None,) * len(terminals) + tuple(number(network.nodes[node]) for node in others)
-    links = tuple(Link(new[u], new[v], number(part)) for u, v, part in arcs)
-    return Gate(Network(nodes, links, tuple(range(len(terminals))), network.directed), tuple(inputs))
+def _either(parts: list[Any]) -> Gate | None:
+    return None if None in parts else any_of(parts)

@@ -137,7 +137,7 @@ class Windows(Rule):
         return others | 1 << (self.m - 1) if level + self.m < self.n else others or UP
 
     def diagram(self) -> Diagram:
-        return build(range(int(self.n)), self.start, self.step)
+        return build(range(int(self.n)), self.start, self.step, steady=int(self.n) - self.m)
 
     def evaluate(self, inputs: States) -> States:
         import numpy as np

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Set
 from dataclasses import dataclass
+from decimal import Decimal
 from functools import cached_property
 from itertools import chain, islice
 from typing import TYPE_CHECKING, Any
@@ -22,7 +23,12 @@ if TYPE_CHECKING:
 __all__ = ["MinimalSets"]
 
 _SORTED_UP_TO = 2000
+_SORTED_LEVELS = 500_000
 _SHOWN = 12
+
+
+def _written(number: int) -> str:
+    return f"{number:,}" if number < 10**30 else f"about {Decimal(number):.3e}"
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -61,8 +67,9 @@ class MinimalSets(Displayed, Set[frozenset[Label]]):
 
     def _by_position(self) -> Iterator[tuple[int, ...]]:
         """Yield each set as sorted positions. Few enough sets of one size come in dictionary order."""
+        few = min(_SORTED_UP_TO, _SHOWN + _SORTED_LEVELS // max(len(self._diagram.levels), 1))
         for solutions in solutions_by_size(self._diagram):
-            first = list(islice(solutions, _SORTED_UP_TO))
+            first = list(islice(solutions, few))
             yield from chain(sorted(first), solutions)
 
     def _in_order(self) -> Iterator[tuple[Label, ...]]:
@@ -77,7 +84,7 @@ class MinimalSets(Displayed, Set[frozenset[Label]]):
 
     def __len__(self) -> int:
         # list() and its kin ask for the length first, so a hopeless listing is refused at once.
-        check_limit("sets", self._count, f"listing {self._count:,} minimal sets")
+        check_limit("sets", self._count, f"listing {_written(self._count)} minimal sets")
         return self._count
 
     def __bool__(self) -> bool:
@@ -99,12 +106,12 @@ class MinimalSets(Displayed, Set[frozenset[Label]]):
 
     def __repr__(self) -> str:
         shown = ["{" + ", ".join(map(repr, members)) + "}" for members in islice(self._in_order(), _SHOWN)]
-        return "{" + ", ".join(shown + [f"... {self._count:,} in all"] * (self._count > _SHOWN)) + "}"
+        return "{" + ", ".join(shown + [f"... {_written(self._count)} in all"] * (self._count > _SHOWN)) + "}"
 
     def _latex_(self) -> str:
         shown = [
             r"\{" + ", ".join(map(latex_label, members)) + r"\}"
             for members in islice(self._in_order(), _SHOWN)
         ]
-        more = [rf"\dots\ ({self._count} \text{{ in all}})"] * (self._count > _SHOWN)
+        more = [rf"\dots\ (\text{{{_written(self._count)} in all}})"] * (self._count > _SHOWN)
         return r",\ ".join(shown + more) or r"\emptyset"

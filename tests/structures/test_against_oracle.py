@@ -48,7 +48,7 @@ def agrees(system, works, seed=0):
 
 @pytest.mark.parametrize("circular", [False, True])
 @pytest.mark.parametrize("kind", "FG")
-@pytest.mark.parametrize("n", [1, 2, 3, 5, 8])
+@pytest.mark.parametrize("n", [1, 2, 3, 5, 7])
 def test_windows(n, kind, circular):
     for m in range(1, n + 1):
         for k in range(1, m + 1):

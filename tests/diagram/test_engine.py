@@ -1,0 +1,106 @@
+"""The passes over a diagram, each way of doing them against enumeration or one another."""
+
+import math
+import random
+import tempfile
+from collections import Counter
+from itertools import product
+
+import networkx as nx
+import numpy as np
+import pytest
+import sympy
+from hypothesis import given
+from hypothesis import strategies as st
+
+import symrel as sr
+from symrel.algebra._ring import expanded
+from symrel.diagram._build import DOWN, UP, build, distinct
+from symrel.diagram._tally import by_halves, in_arrays, in_integers
+
+
+def from_table(table, order):
+    def step(state, level, value):
+        state |= value << order[level]
+        return state if level + 1 < len(order) else UP if table >> state & 1 else DOWN
+
+    return build(order, 0, step)
+
+
+@given(
+    st.integers(0, 2**64 - 1), st.permutations(range(6)), st.lists(st.integers(0, 2), min_size=6, max_size=6)
+)
+def test_counts_of_any_function(table, order, types):
+    diagram, sizes = from_table(table, order), [types.count(j) for j in range(3)]
+    solutions = [[i for i in range(6) if state >> i & 1] for state in range(64) if table >> state & 1]
+    by_type = Counter(tuple(sum(types[i] == j for i in true) for j in range(3)) for true in solutions)
+    expected = [by_type[vector] for vector in product(*(range(size + 1) for size in sizes))]
+    assert in_integers(diagram, types, sizes) == in_arrays(diagram, types, sizes) == expected
+    assert by_halves(diagram) == [sum(len(true) == j for true in solutions) for j in range(7)]
+
+
+def test_counts_of_many_words():
+    n = 400
+    diagram = sr.consecutive(2, n, kind="F")._diagram
+    expected = [math.comb(j + 1, n - j) for j in range(n + 1)]
+    assert (
+        in_integers(diagram, [0] * n, [n])
+        == in_arrays(diagram, [0] * n, [n])
+        == by_halves(diagram)
+        == expected
+    )
+    diagram, types = sr.consecutive_within(3, 5, 130, kind="G")._diagram, [i % 3 // 2 for i in range(130)]
+    assert in_arrays(diagram, types, [87, 43]) == in_integers(diagram, types, [87, 43])
+
+
+@pytest.mark.parametrize("top", [10, 2**62])
+def test_distinct(top):
+    keys = np.random.default_rng(0).integers(top, size=50).repeat(3)
+    examples, ranks = distinct(keys)
+    assert keys[examples].tolist() == sorted(set(keys.tolist()))
+    assert (keys[examples][ranks] == keys).all()
+
+
+def test_wide_diagrams_skip_undecided_nodes():
+    diagram = sr.from_graph(nx.grid_2d_graph(6, 6), [(0, 0), (5, 5)])._diagram
+    assert diagram.is_wide
+
+    def join(i, low, high):
+        return (i + 2) * high - (i + 1) * low
+
+    assert diagram.fold_decisions(3, 5, join) == diagram.fold(3, 5, join)
+
+
+def test_export_needs_no_writable_folder(monkeypatch, tmp_path):
+    rng = random.Random(0)
+    sets = [rng.sample(range(14), 5) for _ in range(40)]
+    expected = sr.from_path_sets(sets).minimal_cut_sets().count_by_size()
+    monkeypatch.setattr(tempfile, "tempdir", str(tmp_path / "missing"))
+    assert sr.from_path_sets(sets).minimal_cut_sets().count_by_size() == expected
+
+
+@given(st.data())
+def test_expanded_formulas_are_in_sympys_own_form(data):
+    x, y, t = sympy.symbols("x y t")
+    atoms = [
+        x,
+        y,
+        1 / x,
+        sympy.sqrt(x),
+        sympy.sqrt(2),
+        sympy.E,
+        sympy.log(x),
+        sympy.Rational(-2, 3),
+        2**t,
+        x**t,
+    ]
+    atoms += [sympy.exp(z) for z in (t, -t, -x * t, x * t, -y * t, -2 * y * t, t * sympy.log(x))]
+    sums = st.lists(st.sampled_from(atoms), min_size=1, max_size=4).map(sum)
+    expression = sympy.Mul(*data.draw(st.lists(sums, min_size=1, max_size=4)))
+    result = expanded(expression)
+
+    def rebuilt(e):
+        return e.func(*map(rebuilt, e.args)) if e.args else e
+
+    assert rebuilt(result) == result
+    assert abs((result - expression).evalf(30, subs={x: 3, y: 5, t: sympy.Rational(1, 7)})) < 1e-15

@@ -1,0 +1,142 @@
+"""Formulas too large for plain enumeration, against truth tables held in one integer."""
+
+import math
+import pickle
+import random
+from fractions import Fraction
+
+import oracle
+import pytest
+import sympy
+from hypothesis import given
+from hypothesis import strategies as st
+
+import symrel as sr
+from symrel._limits import LIMITS
+from symrel.diagram import _export, _workspace
+from symrel.structures._gates import Gate, at_least, negation
+from symrel.structures._rules import Windows
+
+
+def columns(n):
+    """Bit s of the i-th integer is bit i of s."""
+    return [int(("1" * 2**i + "0" * 2**i) * 2 ** (n - i - 1), 2) for i in range(n)]
+
+
+def threshold(k, tables, everything):
+    row = [everything] + [0] * k
+    for table in tables:
+        row = [everything] + [row[j] | row[j - 1] & table for j in range(1, k + 1)]
+    return row[k]
+
+
+def random_circuit(rng, n):
+    """Return gates with sharing, private parts, constants and negation, and their truth table."""
+    everything = 2**2**n - 1
+    pool = list(enumerate(columns(n)))
+    sharing = rng.choice([0.1, 0.4, 0.8])
+    for _ in range(3 * n):
+        size = min(rng.choice([0, 1] + [2, 2, 3, 3, 4, 6] * 4), len(pool))
+        picks = [
+            rng.choice(pool) if rng.random() < sharing else pool.pop(rng.randrange(len(pool)))
+            for _ in range(size)
+        ]
+        parts, tables = tuple(x for x, _ in picks), [table for _, table in picks]
+        if size == 1:
+            pool.append((negation(parts[0]), everything ^ tables[0]))
+        elif size == 6:
+            windows = [threshold(2, tables[i : i + 3], everything) for i in range(4)]
+            pool.append((Gate(Windows(2, 3, 6), parts), threshold(4, windows, everything)))
+        else:
+            k = rng.choice([1, size, rng.randint(0, size)])
+            pool.append((at_least(k, parts), threshold(k, tables, everything)))
+        if len(pool) < 3:
+            break
+    k = rng.choice([1, len(pool), (len(pool) + 1) // 2])
+    top = at_least(k, [x for x, _ in pool])
+    return Gate(top.rule, top.inputs, tuple(range(n))), threshold(k, [x for _, x in pool], everything)
+
+
+@pytest.mark.parametrize("hurried", [False, True])
+def test_random_circuits(hurried, monkeypatch):
+    if hurried:  # send small jobs down the roads that large ones take
+        monkeypatch.setattr(_workspace, "_QUICK_NODES", 1)
+        monkeypatch.setattr(_workspace, "_QUICK_NODES_PER_LEVEL", 0)
+        monkeypatch.setattr(_workspace, "_FIRST_HEAT_NODES", 20)
+        monkeypatch.setitem(LIMITS, "working_nodes", LIMITS["working_nodes"]._replace(default=10**5))
+        monkeypatch.setattr(_export, "_WALKED_UP_TO", 2)
+    for seed in range(150):
+        rng = random.Random(seed)
+        n = rng.randint(3, 14)
+        gate, table = random_circuit(rng, n)
+        system, inputs = sr.System(gate), columns(n)
+        diagram = system._diagram
+        assert diagram.fold(0, 2**2**n - 1, lambda i, low, high, x=inputs: x[i] & high | ~x[i] & low) == table
+        assert sorted(diagram.order) == list(range(n))
+        assert all(len(set(zip(low, high))) == len(low) for _, low, high in diagram.levels)
+        assert diagram.relevant() == {i for i, x in enumerate(inputs) if (table & x) >> 2**i != table & ~x}
+        assert system.reliability(0.5) == Fraction(table.bit_count(), 2**n) == 1 - system.unreliability(0.5)
+        assert float(system.reliability(0.5, digits=15)) == pytest.approx(table.bit_count() / 2**n)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_many_random_sets(seed):
+    rng = random.Random(seed)
+    sets = {frozenset(rng.sample(range(22), rng.randint(5, 8))) for _ in range(200)}
+    minimal = {x for x in sets if not any(y < x for y in sets)}
+    assert set(sr.from_path_sets(sets).minimal_path_sets()) == minimal
+    assert set(sr.from_cut_sets(sets).minimal_cut_sets()) == minimal
+
+
+@pytest.mark.parametrize("circular", [False, True])
+def test_shuffled_cut_sets_are_put_in_order(circular):
+    rng = random.Random(0)
+    labels = rng.sample(range(300), 300)
+    line = sr.consecutive_within(3, 5, labels, kind="F", circular=circular)
+    cuts = list(line.minimal_cut_sets())
+    rng.shuffle(cuts)
+    system = sr.from_cut_sets(cuts)
+    assert system.signature() == line.signature()
+    assert system._diagram.width < 500
+
+
+@pytest.mark.parametrize("shared", [False, True])
+def test_deep_nesting(shared):
+    system, expected = sr.series([0]), Fraction(1, 2)
+    for i in range(1, 2000):
+        link = sr.series([i, 0]) | sr.series([i]) if shared else sr.series([i])
+        system = system & link if i % 2 else system | link
+        expected = expected / 2 if i % 2 else (1 + expected) / 2
+    system = pickle.loads(pickle.dumps(system))
+    assert system.reliability(0.5) == expected
+    assert system.minimal_cut_sets().count() == 1001
+    assert system._diagram.width < 10
+
+
+def test_thresholds():
+    for n in range(1, 9):
+        for k in range(1, n + 1):
+            system = sr.k_out_of_n(k, n, kind="G")
+            assert system.reliability(0.5) * 2**n == sum(math.comb(n, j) for j in range(k, n + 1))
+    assert sr.k_out_of_n(1500, 3000, kind="F").signature().index(1) == 1499
+
+
+@given(oracle.path_sets(most=5), st.integers(0, 2))
+def test_a_larger_order_adds_irrelevant_components(drawn, extra):
+    labels, sets = drawn
+    system, order = sr.from_path_sets(sets, labels), len(labels) + extra
+    assert system.signature(order) == oracle.signature(range(1, order + 1), oracle.from_paths(sets))
+    kinds = {
+        "samaniego": system.signature,
+        "minimal": system.minimal_signature,
+        "maximal": system.maximal_signature,
+    }
+    for source in kinds:
+        for target in kinds:
+            assert sr.convert_signature(kinds[source](), source, target, order=order) == kinds[target](order)
+
+
+def test_symbolic_mixed_signature():
+    w = sympy.Symbol("w")
+    assert sr.convert_signature((w, 1 - w), "samaniego", "minimal") == (2 - 2 * w, 2 * w - 1)
+    assert sr.convert_signature((2 - 2 * w, 2 * w - 1), "minimal", "maximal") == (2 * w, 1 - 2 * w)

@@ -1,0 +1,106 @@
+"""Networks too large for plain enumeration."""
+
+import pickle
+import random
+from itertools import pairwise
+
+import networkx as nx
+import numpy as np
+import pytest
+
+import symrel as sr
+
+
+def connected_states(graph, terminals, labels):
+    """Spread from the source in all states at once. Bit s says that state s connects the terminals."""
+    n = len(labels)
+    up = {x: int(("1" * 2**i + "0" * 2**i) * 2 ** (n - i - 1), 2) for i, x in enumerate(labels)}
+    always = 2**2**n - 1
+    arcs = [(u, v, up.get(label, always)) for u, v, label in graph.edges(data="component")]
+    arcs += [] if graph.is_directed() else [(v, u, x) for u, v, x in arcs]
+    reached = dict.fromkeys(graph, 0) | {terminals[0]: up.get(terminals[0], always)}
+    for _ in graph:
+        for u, v, works in arcs:
+            reached[v] |= reached[u] & works & up.get(v, always)
+    for node in terminals:
+        always &= reached[node]
+    return always, list(up.values())
+
+
+@pytest.mark.parametrize("failing", ["edges", "nodes", "all nodes", "both"])
+@pytest.mark.parametrize("kind", [nx.MultiGraph, nx.MultiDiGraph])
+def test_random_networks_with_shared_and_perfect_parts(kind, failing):
+    for seed in range(60):
+        rng, graph = random.Random(seed), kind()
+        n = rng.randint(4, 7 if failing == "both" else 12)
+        graph.add_nodes_from((v, {"perfect": rng.random() < 0.1}) for v in range(n))
+        tree = [(rng.randrange(v), v) for v in range(1, n)]
+        others = [(rng.randrange(n), rng.randrange(n)) for _ in range(rng.randint(0, 2 * n))]
+        for i, (u, v) in enumerate(tree + others):
+            graph.add_edge(u, v, **{"perfect": True} if rng.random() < 0.1 else {"component": f"e{i % 11}"})
+        terminals = [0, *rng.sample(range(1, n), rng.choice([1, 1, 2, 3, n - 1]))]
+        system = sr.from_graph(graph, terminals, failing)
+        table, x = connected_states(graph, terminals, system.components)
+        dual = pickle.loads(pickle.dumps(system.dual()))
+        for diagram in (system._diagram, dual._diagram.dual()):
+            assert (
+                diagram.fold(0, 2**2 ** len(x) - 1, lambda i, low, high, x=x: x[i] & high | ~x[i] & low)
+                == table
+            )
+
+
+@pytest.mark.parametrize("terminals", [[0, 19], [3, 8, 12, 17], None])
+def test_opposite_arcs_act_as_one_edge(terminals):
+    """Ball (1980): the source reaches the terminals with the same chance in both graphs."""
+    graph = nx.random_regular_graph(3, 20, seed=1)
+    assert sr.from_graph(graph.to_directed(), terminals).reliability(0.7) == sr.from_graph(
+        graph, terminals
+    ).reliability(0.7)
+
+
+@pytest.mark.parametrize("dtype", [np.uint64, object])
+def test_the_masks_of_very_wide_directed_frontiers(dtype, monkeypatch):
+    graph = nx.grid_2d_graph(3, 4)
+    monkeypatch.setattr(np, "min_scalar_type", lambda _: dtype)
+    assert sr.from_graph(graph.to_directed(), None).reliability(0.5) * 2**17 == 7857
+
+
+def test_a_wide_frontier_with_few_states():
+    """A dense core of perfect nodes."""
+    graph = nx.gnp_random_graph(60, 0.5, seed=0)
+    nx.set_node_attributes(graph, True, "perfect")
+    for path in ("s", "a", 0), ("s", "b", 1), ("t", "c", 20), ("t", "d", 21):
+        nx.add_path(graph, path)
+    assert sr.from_graph(graph, "st", "nodes") == sr.parallel("ab") & sr.parallel("cd")
+
+
+@pytest.mark.parametrize("kind", [nx.Graph, nx.DiGraph])
+@pytest.mark.parametrize("cliques", [False, True])
+def test_fully_linked_layers_are_parallel_systems_in_series(kind, cliques):
+    layers = [range(start, start + 40) for start in (0, 40, 80)]
+    pairs = [*pairwise(["s", *layers, "t"]), *zip(layers, layers if cliques else [])]
+    graph = kind([(u, v) for before, after in pairs for u in before for v in after])
+    assert sr.from_graph(graph, "st", "nodes") == sr.series(map(sr.parallel, layers))
+
+
+def test_what_no_path_uses_is_not_swept():
+    graph = nx.complete_graph(30)
+    nx.add_cycle(graph, [0, "s", "x", "t"])
+    with sr.limits(nodes=5_000):
+        system = sr.from_graph(graph, ["s", "t"])
+        assert system.reliability(0.5) * 16 == 7
+        assert len(system.irrelevant_components) == 435
+
+
+def test_a_long_sparse_network_agrees_with_its_own_search():
+    graph = nx.random_geometric_graph(150, 0.125, seed=2)
+    graph = nx.Graph(edge for i, edge in enumerate(graph.edges) if i % 3)
+    nodes = sorted(max(nx.connected_components(graph), key=len))
+    system = sr.from_graph(graph, nodes[:3])
+    states = np.random.default_rng(0).random((len(system.components), 200)) < 0.8
+    places = np.full(200, system._diagram.root)
+    for level in system._diagram.levels:
+        low, high = level.arrays()
+        places = np.where(states[level.variable], high[places], low[places])
+    assert 0 < places.sum() < 200
+    assert places.tolist() == system._evaluate(states).tolist()
