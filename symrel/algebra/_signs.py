@@ -35,7 +35,7 @@ def coefficients(polynomial: fmpz_poly) -> tuple[int, ...]:
 
 
 def require_degree(degree: int, bits: int = 0) -> None:
-    """Refuse a polynomial whose Bernstein coefficients, of `bits` more bits than its degree, are too large."""
+    """Refuse a polynomial whose Bernstein coefficients, of `degree + bits` bits each, are too large."""
     check_limit(
         "table_bits", _COPIES * degree * (degree + bits), f"the sign of a polynomial of degree {degree}"
     )

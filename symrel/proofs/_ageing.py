@@ -17,7 +17,6 @@ import sympy
 from sympy import oo
 
 from symrel._errors import ModelError, brief
-from symrel._labels import unknown_label
 from symrel.laws._law import Law
 from symrel.laws._standard import Exponential
 from symrel.lifetimes._joining import lifetime
@@ -27,7 +26,7 @@ from symrel.proofs._numbers import Values
 from symrel.proofs._profile import Profile
 from symrel.proofs._region import Region, read_given
 from symrel.proofs._search import line, samples, scan
-from symrel.proofs._systems import SystemCriterion
+from symrel.proofs._systems import SystemCriterion, check_systems
 from symrel.proofs._text import Text, say
 from symrel.proofs._timeline import AboutLifetimes, Quotient, as_iid, independent_parts
 from symrel.proofs._verdict import Question, Verdict, decide
@@ -58,7 +57,7 @@ _NAMES = {name: name for name in (*_TRENDS, *_SHAPES)} | {
 }
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True)
 class Ageing(AboutLifetimes):
     """The hazard rate of a lifetime, its average, or the mean residual life is monotone."""
 
@@ -66,11 +65,18 @@ class Ageing(AboutLifetimes):
     name: str
     given: Region
 
+    last_resorts = ("opposite class",)
+
     def statement(self) -> Text:
         return say(f"@ is {self.name}@", self.laws[0], hypotheses(self.given))
 
     def routes(self) -> Routes:
         routes = {"definition": self.by_cases(self._definition), "closure": self._closure}
+        if _TRENDS[self.name][0] == _MRL:
+            return routes | {
+                "stronger class": self.by_cases(self._stronger),
+                "opposite class": self.by_cases(self._opposite),
+            }
         if self.name in _STRONGER:
             return routes | {"stronger class": self._stronger}
         return routes | {"density": self.by_cases(self._density)}
@@ -126,6 +132,17 @@ class Ageing(AboutLifetimes):
         words = say(f"{name} implies {self.name}, so it is enough to prove that.")
         return Route(words, [Premise(self.changed(name=name), say(""))], refutes=False)
 
+    def _opposite(self) -> Route:
+        if not self.laws[0]._moment_is_finite(sympy.S.One, self.timeline.facts):
+            raise Obstacle
+        wanted = _STRONGER[self.name]
+        opposite = "IFR" if wanted == "DFR" else "DFR"
+        words = say(
+            f"It is {opposite} with a hazard rate that varies, so its mean residual life moves the other way."
+        )
+        premise, proviso = (Premise(self.changed(name=name), say("")) for name in (wanted, opposite))
+        return Route(words, [premise], proves=False, provisos=[proviso])
+
     def _closure(self) -> Route:
         system, laws = independent_parts(self.laws[0]) or (None, ())
         if system is None or self.name not in ("IFR", "DFR", "IFRA"):
@@ -154,7 +171,7 @@ def _is_series(system: System) -> bool:
     return sum(map(bool, system._polynomial)) == 1
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True)
 class Shape(Question):
     """The hazard rate or mean residual life turns exactly once."""
 
@@ -250,9 +267,9 @@ class Shape(Question):
         return self._signs().profile(certificate.certificate) if charted else None
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True)
 class Preservation(Deduction):
-    """A system of i.i.d. components is in a class whenever they are. The exponential law is in every class."""
+    """A system of i.i.d. components is in a class whenever they are."""
 
     system: System
     name: str
@@ -288,7 +305,7 @@ def _question(a: Any, name: str, given: Region) -> Question:
         return Ageing((a,), name, given) if name in _TRENDS else Shape(a, name, given)
     if not isinstance(a, System):
         raise ModelError(f"{brief(a)} is not a system, a law or a lifetime; give one of those")
-    a._require_failure("lifetime")
+    check_systems((a,), given)
     if name in _SHAPES:
         raise ModelError(f"a {name} depends on the law of the components; give sr.lifetime(system, law)")
     return SystemCriterion(name, (a,)) if name in ("IFR", "DFR") else Preservation(a, name)
@@ -320,6 +337,6 @@ def prove_ageing(a: Any, ageing: str, given: Any = (), *, timeout: float | None 
     known = {spelling.casefold(): name for spelling, name in _NAMES.items()}
     if not isinstance(ageing, str) or ageing.casefold() not in known:
         raise ModelError(
-            f"{unknown_label(ageing, _NAMES, 'ageing class')} The classes are {', '.join((*_TRENDS, *_SHAPES))}"
+            f"{brief(ageing)} is not an ageing class; choose from {', '.join((*_TRENDS, *_SHAPES))}"
         )
     return decide(_question(a, known[ageing.casefold()], read_given(given)), timeout)

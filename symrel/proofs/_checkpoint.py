@@ -107,8 +107,8 @@ class Checkpoint:
             )
         if header.get("version") != _VERSION:
             raise ModelError(
-                f"the checkpoint {self._path} has version {brief(header.get('version'))}, and this symrel reads "
-                f"version {_VERSION}; upgrade symrel, or choose another path"
+                f"the checkpoint {self._path} has version {brief(header.get('version'))}, and "
+                f"this symrel reads version {_VERSION}; upgrade symrel, or choose another path"
             )
         if header.get("function") != function:
             warnings.warn(

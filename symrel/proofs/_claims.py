@@ -15,9 +15,9 @@ import sympy
 from symrel._errors import ModelError, TooLarge, brief
 from symrel._exact import exact
 from symrel.proofs._factors import Factors, charted
-from symrel.proofs._reduction import Reduction, reduction
 from symrel.proofs._numbers import SIGNS, Values, sign_of
 from symrel.proofs._profile import Profile
+from symrel.proofs._reduction import Reduction, reduction
 from symrel.proofs._region import ANY, Region, in_order
 from symrel.proofs._search import from_charts, from_model, line, samples, scan
 from symrel.proofs._solver import UNSTATABLE, Problem, Unsatisfiable, run
@@ -117,7 +117,7 @@ class Claim(Question):
         if factors is not None and not factors.signs() & self._forbidden:
             return self.proved(factors, self.describe(factors))
         if factors is not None or not self._symbols:
-            points = islice(self._samples(), 6 if thorough or factors and not factors.charts else 1)
+            points = islice(self._samples(), 6 if thorough or (factors and not factors.charts) else 1)
             found = self._first_failure((x for point in points for x in self._near(point, factors)), factors)
             if found is not None:
                 return found
@@ -174,7 +174,7 @@ class Claim(Question):
 
     def _on_line(self, point: Values, fixed: Values, symbol: sympy.Symbol) -> Iterator[Values]:
         """With numbers for the parameters, the expression may have a chart."""
-        with suppress(TooLarge, ZeroDivisionError, TypeError):  # SymPy's TypeError: a comparison is undefined
+        with suppress(TooLarge, ZeroDivisionError, TypeError, ValueError):  # the numbers may make no sense
             region = Region().where(*(condition.xreplace(fixed) for condition in self.region.conditions))
             expression = self.expression.xreplace(fixed)
             if not expression.has(sympy.nan, sympy.zoo) and (

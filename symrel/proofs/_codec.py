@@ -128,13 +128,11 @@ def _parts(value: Any) -> tuple[Any, ...]:
     if kind in simple:
         return kind.__name__, *simple[kind]()
     if "<locals>" not in kind.__qualname__ and (dataclasses.is_dataclass(kind) or hasattr(kind, "_fields")):
-        names = (
-            value._fields if isinstance(value, tuple) else [field.name for field in dataclasses.fields(kind)]
-        )
+        names = getattr(kind, "_fields", None) or [field.name for field in dataclasses.fields(kind)]
         return "record", kind.__module__, kind.__qualname__, {name: getattr(value, name) for name in names}
     raise Unwritable(
-        f"{brief(value)} is a {kind.__name__}; return numbers, text, containers, dataclasses, SymPy expressions, "
-        "systems, laws or verdicts"
+        f"{brief(value)} is a {kind.__name__}; return numbers, text, containers, dataclasses, "
+        "SymPy expressions, systems, laws or verdicts"
     )
 
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from abc import abstractmethod
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any, ClassVar, NamedTuple
 
 import sympy
 
@@ -35,7 +35,8 @@ class Premise(NamedTuple):
 class Route(NamedTuple):
     """Premises that together prove a claim, or that each follow from it, or both.
 
-    A proof needs the `provisos` too, but their failure refutes nothing.
+    A proof needs the `provisos` too, but their failure refutes nothing. So does a refutation, by
+    a route that proves nothing.
     """
 
     words: Text
@@ -66,12 +67,19 @@ def _paragraphs(premise: Premise, verdict: Verdict) -> list[Text]:
     return [say("@ @", premise.words, first) if premise.words.template else first, *rest]
 
 
+def _may_refute(route: Route, verdicts: Sequence[Verdict]) -> bool:
+    return route.refutes and (route.proves or all(v.holds for v in verdicts[len(route.premises) :]))
+
+
 def _opening(route: Route) -> list[Text]:
     return [route.words] if route.words.template else []
 
 
 class Deduction(Question):
     """A question with routes to an answer, which are tried in order."""
+
+    last_resorts: ClassVar[tuple[str, ...]] = ()
+    """The routes that wait until the others have been searched thoroughly."""
 
     @abstractmethod
     def routes(self) -> Routes:
@@ -80,6 +88,8 @@ class Deduction(Question):
     def settle(self, thorough: bool) -> Verdict:
         reasons: list[Text] = []
         for name in self.routes():
+            if name in self.last_resorts and not thorough:
+                continue
             verdict = self.follow(name, thorough)
             if verdict.holds is not None:
                 return verdict
@@ -98,12 +108,14 @@ class Deduction(Question):
         verdicts = [premise.question.settle(False) for premise in premises]
         for i, premise in enumerate(premises if thorough else ()):
             failed = any(v.holds is False for v in verdicts[: len(route.premises)])
-            if verdicts[i].holds is None and not failed:
+            if verdicts[i].holds is None and not (failed and route.proves):
                 verdicts[i] = premise.question.settle(True)
         steps, pairs = Steps(name, tuple(verdicts)), list(zip(premises, verdicts))
         failures = [pair for pair in pairs[: len(route.premises)] if pair[1].holds is False]
-        if route.refutes and failures:
-            return self.refuted(_witness(*failures[0]), steps, *_opening(route), *_paragraphs(*failures[0]))
+        if failures and _may_refute(route, verdicts):
+            needed = [*pairs[len(route.premises) :] * (not route.proves), failures[0]]
+            shown = [text for pair in needed for text in _paragraphs(*pair)]
+            return self.refuted(_witness(*failures[0]), steps, *_opening(route), *shown)
         if route.proves and all(verdict.holds for verdict in verdicts):
             shown = [text for pair in pairs[:_MOST_PREMISES_SHOWN] for text in _paragraphs(*pair)]
             if len(pairs) > _MOST_PREMISES_SHOWN:
@@ -132,7 +144,11 @@ class Deduction(Question):
         if verdict.holds:
             return route.proves and all(v.holds is True for v in steps.verdicts)
         failures = [pair for pair in pairs[: len(route.premises)] if pair[1].holds is False]
-        return route.refutes and bool(failures) and dict(verdict.witness or {}) == _witness(*failures[0])
+        return (
+            _may_refute(route, steps.verdicts)
+            and bool(failures)
+            and dict(verdict.witness or {}) == _witness(*failures[0])
+        )
 
     def profile(self, certificate: Any) -> Profile | None:
         route = self.routes()[certificate.route]()
@@ -163,7 +179,7 @@ class Open(Question):
         return False
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True)
 class HasSigns(Question):
     """The quantity that the definition of a question wants non-negative takes certain signs in turn."""
 

@@ -89,7 +89,11 @@ class Factors:
         ]
         names = (sympy.Symbol(name) for name in letters if name not in taken)
         substitutions, factors, reasons = [], [], []
-        for quantity, certificate in [*((x.quantity, chart) for x, chart in self.charts), *self.splines]:
+        evidence: list[tuple[sympy.Expr, SignChart | Spline]] = [
+            (x.quantity, chart) for x, chart in self.charts
+        ]
+        evidence += self.splines
+        for quantity, certificate in evidence:
             name = quantity if quantity.is_Symbol else next(names)
             substitutions += [say("Put $@ = @$.", name, quantity)] * (name != quantity)
             if isinstance(certificate, SignChart):

@@ -41,8 +41,9 @@ def hasse_diagram(
 
     Examples
     --------
-    >>> sorted(sr.hasse_diagram(sr.coherent_systems(3), "hr").edges)
-    [(0, 1), (1, 2), (1, 3), (2, 4), (3, 4)]
+    >>> systems = {"series": sr.series(3), "one": sr.series(1), "vote": sr.k_out_of_n(2, 3, kind="G")}
+    >>> list(sr.hasse_diagram(systems, "st").edges)
+    [('series', 'one'), ('series', 'vote')]
     """
     import networkx as nx
 

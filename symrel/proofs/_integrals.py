@@ -31,7 +31,7 @@ def rational_integrand(integral: sympy.Integral) -> tuple[list[fmpq], ...] | Non
 
 
 def integral_ball(integrand: tuple[list[fmpq], ...], low: arb, high: arb) -> arb:
-    """Return a ball around the integral, by FLINT's quadrature with proved bounds. A pole makes it infinite."""
+    """Return a ball around the integral, by FLINT's quadrature with proved bounds."""
     above, below = map(acb_poly, integrand)
     return acb.integral(lambda x, _: above(x) / below(x), low, high, eval_limit=4000).real
 

@@ -16,7 +16,6 @@ from sympy import oo
 from symrel.laws._law import Law
 from symrel.proofs._claims import Claim, hypotheses
 from symrel.proofs._deduction import HasSigns, Obstacle, Premise, Route, Routes
-from symrel.proofs._eventual import leading_coefficient
 from symrel.proofs._region import Region
 from symrel.proofs._systems import SystemCriterion, order_words
 from symrel.proofs._text import Text, say
@@ -40,13 +39,15 @@ def _quotient(order: str, span: Span, t: sympy.Symbol) -> Quotient:
     return Quotient(span, b, a, b.diff(t) * a - b * a.diff(t))
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True)
 class LifetimeOrder(AboutLifetimes):
     """The first lifetime is below the second in an order."""
 
     laws: tuple[Law, ...]
     order: str
     given: Region
+
+    last_resorts = ("means", "large times")
 
     def statement(self) -> Text:
         return say("@@", order_words(self.laws, self.order), hypotheses(self.given))
@@ -62,6 +63,7 @@ class LifetimeOrder(AboutLifetimes):
                 "stronger order": self._stronger,
                 **routes,
                 "hazard crossings": self.by_cases(self._crossings),
+                "means": self.by_cases(self._means),
             }
         return routes | {"large times": self.by_cases(self._large_times)}
 
@@ -117,6 +119,17 @@ class LifetimeOrder(AboutLifetimes):
             say("Reliability increases with that of each independent component."), premises, refutes=False
         )
 
+    def _means(self) -> Route:
+        line = self.timeline
+        if line.first(0) != 1 or line.first(1) != 1 or not self.laws[1]._moment_is_finite(ONE, line.facts):
+            raise Obstacle
+        reverse = Premise(self.changed(laws=self.laws[::-1], order="st"), say("Exchange the two."))
+        equal = Premise(self.changed(order="st"), say("Now take them as given."), ((line.t, ZERO),))
+        words = say(
+            "The first has the larger mean, since it is the larger in the st order and the two differ."
+        )
+        return Route(words, [equal], proves=False, provisos=[reverse])
+
     def _crossings(self) -> Route:
         """The derivative of R_B (m_B - m_A) has the sign of r_B - r_A, which locates its minima."""
         line, hazards = self.timeline, self.changed(order="hr")
@@ -139,14 +152,15 @@ class LifetimeOrder(AboutLifetimes):
                     time, self._mrl_gap(span).xreplace({line.t: time}), ">=", "$R_A R_B (m_B - m_A)$"
                 )
         words = say(
-            "Call the lifetimes $A$ and $B$. The function $R_B (m_B - m_A)$ rises just where $R_B / R_A$ falls, "
-            "and is non-negative once that ratio falls no more. So it is enough to look where each fall begins."
+            "Call the lifetimes $A$ and $B$. The function $R_B (m_B - m_A)$ rises just where $R_B / R_A$ "
+            "falls, and is non-negative once that ratio falls no more. So it is enough to look where each "
+            "fall begins."
         )
         crossings = Premise(HasSigns(hazards, profile.signs, "the slope of $R_B / R_A$"), say(""))
         return Route(words, [premise._replace(start=None) for premise in premises], provisos=[crossings])
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True)
 class EventualOrder(AboutLifetimes):
     """The inequality behind an order holds from some time on."""
 
@@ -171,14 +185,20 @@ class EventualOrder(AboutLifetimes):
         if order != "st" and 0 in span.survivals:
             raise Obstacle(say("A lifetime is bounded, so at large times there is nothing to compare."))
         gap = span.survivals[1] - span.survivals[0] if order == "st" else _quotient(order, span, line.t).slope
-        leading = leading_coefficient(gap, line.t, line.inside(span))
+        leading = line.leading_coefficient(gap)
         words = say(f"Call the lifetimes $A$ and $B$, and consider ${_MEANINGS[order][1]}$ as time grows.")
         if leading is None:
             return Route(words, [Premise(Claim(gap, "==", line.inside(span), line.t), say(""))])
-        introduction = say("Its dominant term is a positive multiple of $@$.", leading)
+        solver = " Which term dominates may rest on the word of z3." * bool(line.parameters)
+        introduction = say(
+            f"Its dominant term is a positive multiple of a constant.{solver} Consider that constant, $@$.",
+            leading,
+        )
         return Route(
             words,
             [Premise(Claim(leading, ">=", line.region), introduction, ((line.t, oo),))],
             refutes=self.order != "mrl" or bool(self.laws[1]._moment_is_finite(ONE, line.facts)),
-            provisos=[Premise(Claim(leading, "!=", line.region), say("That multiple must not vanish."))],
+            provisos=[]
+            if leading.is_Rational and leading
+            else [Premise(Claim(leading, "!=", line.region), say("It must not vanish."))],
         )

@@ -60,12 +60,12 @@ def _special_ball(part: sympy.Expr, point: dict[sympy.Symbol, arb]) -> arb:
         return _root_ball(part, flint.ctx.prec)
     ends = [_ball(end, point) for end in part.limits[0][1:]]
     with flint.ctx.workprec(min(flint.ctx.prec, _PRECISIONS[1])):
-        return integral_ball(rational_integrand(part), *ends)
+        return integral_ball(rational_integrand(part) or (), *ends)
 
 
 @lru_cache(maxsize=256)
 def _prepared(expression: sympy.Expr) -> tuple[sympy.Expr, dict[sympy.Expr, sympy.Dummy], list[sympy.Expr]]:
-    """Return an expression with names for its roots and integrals, those names, and its functions' arguments."""
+    """Return an expression with its roots and integrals named, the names, and its functions' arguments."""
     names = {part: sympy.Dummy() for part in expression.atoms(sympy.CRootOf, sympy.Integral)}
     expression = expression.xreplace(names)
     calls = (call for call in expression.atoms(sympy.Function) if call.func is not sympy.exp)

@@ -20,7 +20,7 @@ from symrel.proofs._claims import Claim, hypotheses, require_points
 from symrel.proofs._deduction import Deduction, Obstacle, Premise, Route, Routes
 from symrel.proofs._lifetime_orders import EventualOrder, LifetimeOrder
 from symrel.proofs._region import Region, read_given
-from symrel.proofs._systems import SystemCriterion, order_words, reliability_polynomial
+from symrel.proofs._systems import SystemCriterion, check_systems, order_words, reliability_polynomial
 from symrel.proofs._text import Text, say
 from symrel.proofs._verdict import Question, Verdict, decide
 from symrel.structures._signatures import convert_signature
@@ -32,7 +32,7 @@ ORDERS = ("st", "hr", "rh", "lr", "mrl")
 _LARGEST_EXPONENTIAL_TRIAL = 40
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True)
 class SystemMrlOrder(Deduction):
     """The mrl order for every law, which is the hr order: a law can linger wherever that one fails."""
 
@@ -52,11 +52,8 @@ class SystemMrlOrder(Deduction):
         }
 
     def _hazards(self) -> Route:
-        words = say(
-            "The hr order implies the mrl order, and where the hazard rates are in reverse order for good, so are the mean residual lives."
-            if self.eventually
-            else "The hr order implies the mrl order."
-        )
+        converse = " Where the reverse hr order holds strictly and for good, so does the reverse mrl order."
+        words = say("The hr order implies the mrl order." + converse * self.eventually)
         hazards = SystemCriterion("hr", self.systems, self.eventually)
         return Route(words, [Premise(hazards, say(""))], refutes=self.eventually)
 
@@ -92,7 +89,8 @@ class SystemMrlOrder(Deduction):
             (0, True),
         )
         words = say(
-            "Let the survival function of the components be the broken line through $(0, 1)$, $(1, @)$, $(@, @)$ and $(@, 0)$.",
+            "Let the survival function of the components be the broken line through "
+            "$(0, 1)$, $(1, @)$, $(@, @)$ and $(@, 0)$.",
             *(high, 1 + length, low, 2 + length),
         )
         values = (("law", from_survival(survival, t)), (t, sympy.S.One))
@@ -130,16 +128,16 @@ class SignatureOrder(Deduction):
         )
         places = [i for i in range(len(a)) if (a[i], b[i]) != (0, 0)]
         if self.order == "st":
-            meaning, gaps = r"$a_i \le b_i$", {(i,): b[i] - a[i] for i in places}
+            meaning, gaps = r"$a_i \le b_i$", {(i, i): b[i] - a[i] for i in places}
         else:
             numeric = all(x.is_Rational for x in (*a, *b))
             pairs = pairwise(places) if numeric else combinations(places, 2)
             meaning, gaps = "$b_i / a_i$ increases", {(i, j): a[i] * b[j] - a[j] * b[i] for i, j in pairs}
         region, premises = self._region(), []
         for indices, gap in gaps.items():
-            i, j = indices[0] + 1, indices[-1] + 1
+            i, j = (index + 1 for index in indices)
             formula = f"b_{{{i}}} - a_{{{i}}}" if i == j else f"a_{{{i}}} b_{{{j}}} - a_{{{j}}} b_{{{i}}}"
-            values = tuple(zip("ij", (sympy.Integer(k + 1) for k in indices)))
+            values = tuple(zip("ij", map(sympy.Integer, sorted({i, j}))))
             premises.append(Premise(Claim(gap, ">=", region), say(f"Consider ${formula} = @$.", gap), values))
         words = say(
             f"With $a_i$ and $b_i$ the {name} position $i$, the claim is that {meaning}. "
@@ -157,8 +155,7 @@ def check_order(order: Any) -> str:
 
 def _question(a: Any, b: Any, order: str, given: Region, eventually: bool) -> Question:
     if isinstance(a, System) and isinstance(b, System):
-        for system in (a, b):
-            system._require_failure("lifetime")
+        check_systems((a, b), given)
         return (
             SystemMrlOrder((a, b), eventually)
             if order == "mrl"
@@ -205,6 +202,6 @@ def prove_order(
     True
     >>> pair = sr.lifetime(sr.parallel(2), sr.Exponential(rate=3))
     >>> sr.prove_order(pair, sr.Exponential(rate=2), "st").crossings
-    (-log(-1/2 + sqrt(5)/2),)
+    (-log(CRootOf(x**3 + x**2 + x - 1, 0)),)
     """
     return decide(_question(a, b, check_order(order), read_given(given), bool(eventually)), timeout)

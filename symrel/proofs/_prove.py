@@ -11,7 +11,7 @@ from sympy.logic.boolalg import Boolean
 
 from symrel.proofs._claims import Claim, hypotheses, require_points
 from symrel.proofs._deduction import Deduction, Premise, Route, Routes
-from symrel.proofs._region import Region, in_order, read_condition, read_given
+from symrel.proofs._region import Region, in_order, read_condition, read_given, require_distinct_names
 from symrel.proofs._text import Text, say
 from symrel.proofs._verdict import Verdict, decide
 
@@ -57,6 +57,7 @@ class Formula(Deduction):
         return say(f"@@{proviso}", self.claim, hypotheses(self.region))
 
     def validate(self) -> None:
+        require_distinct_names(self.claim.free_symbols | self.region.symbols)
         require_points(self.region.where(*_off_poles(self.claim, self.region)))
 
     def routes(self) -> Routes:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property, reduce
@@ -15,7 +16,16 @@ from symrel._errors import ModelError, brief
 from symrel._exact import without_floats
 from symrel.proofs._numbers import SIGNS, Values, sign_of, truth
 
-__all__ = ["NEGATIVE", "POSITIVE", "Bound", "Region", "in_order", "read_condition", "read_given"]
+__all__ = [
+    "NEGATIVE",
+    "POSITIVE",
+    "Bound",
+    "Region",
+    "in_order",
+    "read_condition",
+    "read_given",
+    "require_distinct_names",
+]
 
 Signs = frozenset[int]
 POSITIVE, NEGATIVE, ANY = frozenset({1}), frozenset({-1}), frozenset({-1, 0, 1})
@@ -58,8 +68,8 @@ def _product(a: Signs, b: Signs) -> Signs:
 
 
 def _assumed(symbol: sympy.Symbol) -> Signs:
-    ruled_out = {1: symbol.is_positive, 0: symbol.is_zero, -1: symbol.is_negative}
-    return frozenset(sign for sign, possible in ruled_out.items() if possible is not False)
+    answers = {1: symbol.is_positive, 0: symbol.is_zero, -1: symbol.is_negative}
+    return frozenset(sign for sign, answer in answers.items() if answer is not False)
 
 
 @dataclass(frozen=True)
@@ -219,6 +229,15 @@ def read_condition(condition: Any, name: str) -> Boolean:
         raise ModelError(f"{name}={brief(condition)} must be about real numbers")
     infinite = [r for r in normal.atoms(sympy.core.relational.Relational) if {oo, -oo} & set(r.args)]
     return normal.xreplace({r: r.func(*(x if x in (oo, -oo) else 0 for x in r.args)) for r in infinite})
+
+
+def require_distinct_names(symbols: Iterable[sympy.Symbol]) -> None:
+    """Refuse namesakes, since a hypothesis on one says nothing of the other."""
+    for name, uses in sorted(Counter(x.name for x in symbols if not x.is_Dummy).items()):
+        if uses > 1:
+            raise ModelError(
+                f"two symbols are named {name}, with different assumptions; use one {name} throughout"
+            )
 
 
 def read_given(given: Any) -> Region:

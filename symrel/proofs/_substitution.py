@@ -58,7 +58,7 @@ def at_end(expression: sympy.Expr, symbol: sympy.Symbol, end: sympy.Expr, region
         signs = [sympy.sign(part) if part in infinite else _sign(part, region) for part in parts]
         return sympy.Mul(oo, *signs) if infinite else sympy.Mul(*parts)
     if expression.is_Pow:
-        return _power_at_end(expression, *parts, region)
+        return _power_at_end(expression, parts[0], parts[1], region)
     if expression.func in (sympy.exp, sympy.erf, sympy.erfc):
         return expression.func(*parts)
     if expression.func in (sympy.log, sympy.uppergamma, sympy.lowergamma) and _sign(parts[-1], region) == 1:

@@ -122,7 +122,8 @@ def sweep(
         raise ModelError(f"cases={brief(cases)} must be a list, or another iterable")
     if executor is not None and not isinstance(executor, Executor):
         raise ModelError(
-            f"executor={brief(executor)} must be a concurrent.futures.Executor; for Dask, pass client.get_executor()"
+            f"executor={brief(executor)} must be a concurrent.futures.Executor; "
+            "for Dask, pass client.get_executor()"
         )
     cases = list(cases)
     with ExitStack() as stack:
@@ -147,7 +148,8 @@ def sweep(
         )
     if file is not None and file.unsaved:
         warnings.warn(
-            f"{len(file.unsaved)} results are not in the checkpoint, and would be computed again: {file.unsaved[0]}",
+            f"{len(file.unsaved)} results are not in the checkpoint, and would be computed again: "
+            f"{file.unsaved[0]}",
             RuntimeWarning,
             stacklevel=2,
         )

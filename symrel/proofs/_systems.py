@@ -19,15 +19,17 @@ from typing import Any, NamedTuple
 import sympy
 from flint import fmpz_poly
 
+from symrel._errors import ModelError, brief
 from symrel._exact import exact
 from symrel.algebra._signs import SignChart, require_degree, sign_at, sign_chart
 from symrel.proofs._factors import chart_argument
 from symrel.proofs._profile import Point, Profile, X
+from symrel.proofs._region import Region
 from symrel.proofs._text import Polynomial, Text, say
 from symrel.proofs._verdict import Question, Verdict
 from symrel.structures._system import System
 
-__all__ = ["CRITERIA", "SystemCriterion", "order_words", "reliability_polynomial"]
+__all__ = ["CRITERIA", "SystemCriterion", "check_systems", "order_words", "reliability_polynomial"]
 
 P = sympy.Symbol("p")
 _p = fmpz_poly([0, 1])
@@ -68,6 +70,17 @@ CRITERIA = {
 }
 
 
+def check_systems(systems: tuple[System, ...], given: Region) -> None:
+    """Refuse a system that has no lifetime, and hypotheses, which would have nothing to bear on."""
+    for system in systems:
+        system._require_failure("lifetime")
+    if given.conditions:
+        raise ModelError(
+            f"given={brief(list(given.conditions))} cannot apply to systems, which have no parameters; "
+            "give lifetimes, or pass the inequality itself to sr.prove"
+        )
+
+
 def order_words(pair: tuple[Any, ...], order: str) -> Text:
     """Return "a <= b in the .. order"."""
     return say(rf"@ $\le$ @ in the {order} order", *pair)
@@ -79,7 +92,7 @@ def reliability_polynomial(system: System) -> fmpz_poly:
     return fmpz_poly(list(system._polynomial))
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True)
 class SystemCriterion(Question):
     """Two systems are in an order, or one preserves an ageing class."""
 
@@ -105,9 +118,11 @@ class SystemCriterion(Question):
         names = ["h"] if len(self.systems) == 1 else ["h_A", "h_B"]
         formulas = [Polynomial(system._polynomial, P, factored=False) for system in self.systems]
         meaning, formula, _ = CRITERIA[self.name]
+        where = "near $p = 0$" if self.eventually else "on $(0, 1)$"
+        equations = " and ".join(f"${h} = @$" for h in names)
         opening = say(
-            f"With components of reliability $p$, the reliability is {' and '.join(f'${h} = @$' for h in names)}. "
-            f"The claim holds just when {meaning} {'near $p = 0$' if self.eventually else 'on $(0, 1)$'}, that is, when $V = {formula}$ is never negative there.",
+            f"With components of reliability $p$, the reliability is {equations}. The claim holds just when "
+            f"{meaning} {where}, that is, when $V = {formula}$ is never negative there.",
             *formulas,
         )
         value = say("Here $V = @$. @", Polynomial(chart.polynomial, P), chart_argument(chart, P))

@@ -11,6 +11,8 @@ from typing import Any, NamedTuple
 import sympy
 from sympy import nan, oo
 
+from symrel._errors import ModelError
+from symrel.algebra._asymptotics import _leading, _Unknown, final_value
 from symrel.algebra._facts import Facts, Undecided
 from symrel.algebra._switches import stretches
 from symrel.laws._law import TIME, Law
@@ -18,7 +20,7 @@ from symrel.proofs._claims import Claim, require_points
 from symrel.proofs._deduction import Deduction, Obstacle, Open, Premise, Route
 from symrel.proofs._field import Field
 from symrel.proofs._integrals import rationalised
-from symrel.proofs._region import Region
+from symrel.proofs._region import Region, require_distinct_names
 from symrel.proofs._substitution import at_end
 from symrel.proofs._text import Text, say
 from symrel.structures._standard import series
@@ -27,19 +29,10 @@ from symrel.structures._system import System
 __all__ = ["AboutLifetimes", "Quotient", "Span", "Timeline", "as_iid", "independent_parts"]
 
 ZERO, ONE = sympy.S.Zero, sympy.S.One
-_ANALYTIC = (
-    *(
-        sympy.exp,
-        sympy.log,
-        sympy.erf,
-        sympy.erfc,
-        sympy.uppergamma,
-        sympy.lowergamma,
-        sympy.expint,
-        sympy.Ei,
-    ),
-    *(sympy.sin, sympy.cos, sympy.atan, sympy.sinh, sympy.cosh, sympy.tanh),
-)
+_ANALYTIC = {
+    getattr(sympy, name)
+    for name in "exp log erf erfc uppergamma lowergamma expint Ei sin cos atan sinh cosh tanh".split()  # noqa: SIM905
+}
 
 
 class Span(NamedTuple):
@@ -81,7 +74,7 @@ def as_iid(law: Law) -> list[tuple[System, Law]]:
 
 @dataclass(frozen=True)
 class Timeline:
-    """Some lifetimes, and the region of their parameters. Raises `Undecided` where cases must be told apart."""
+    """Some lifetimes, and the region of their parameters. Raises `Undecided` where there are cases."""
 
     laws: tuple[Law, ...]
     region: Region
@@ -91,10 +84,13 @@ class Timeline:
         return Facts(self.region.conditions)
 
     @cached_property
+    def parameters(self) -> set[sympy.Symbol]:
+        return sympy.Tuple(*(part for law in self.laws for part in law._ingredients)).free_symbols - {TIME}
+
+    @cached_property
     def t(self) -> sympy.Symbol:
         """Time, which is named t unless a parameter is."""
-        parameters = {x for law in self.laws for part in law._ingredients for x in part.free_symbols} - {TIME}
-        taken = {x.name for x in parameters | self.region.symbols}
+        taken = {x.name for x in self.parameters | self.region.symbols}
         return next(sympy.Symbol(name) for i in count() if (name := f"t{i or ''}") not in taken)
 
     @cached_property
@@ -103,11 +99,12 @@ class Timeline:
         breaks = [b for law in self.laws for b in law._breaks]
         for start, end, point, inside in stretches(breaks, ZERO, self.facts):
             if self.facts.less(start, end):
-                formulas = tuple(law._formula(point, inside).subs(TIME, self.t) for law in self.laws)
-                if spans and spans[-1].survivals == formulas:
-                    start = spans.pop().start
+                formulas = tuple(self._in_time(law._formula(point, inside)) for law in self.laws)
                 spans.append(Span(start, end, formulas))
         return spans
+
+    def _in_time(self, formula: sympy.Expr) -> sympy.Expr:
+        return formula.subs(TIME, self.t)
 
     def require_analytic(self) -> None:
         """Refuse formulas that may hide a jump or a kink."""
@@ -136,7 +133,7 @@ class Timeline:
         return self._excess(i, ZERO, self.facts)
 
     def _excess(self, i: int, start: sympy.Expr, facts: Facts) -> sympy.Expr:
-        area = self.laws[i]._excess(ONE, start, facts)
+        area: sympy.Expr = self.laws[i]._excess(ONE, start, facts)
         integrals = area.atoms(sympy.Integral)
         return area.xreplace(
             {x: rationalised(x, lambda rate: self.region.signs(rate) == {1}) for x in integrals}
@@ -172,11 +169,27 @@ class Timeline:
 
     def last(self, i: int) -> sympy.Expr:
         """Return the probability that a lifetime is infinite, or NaN if it is not known."""
-        value = self._value(self.spans[-1].survivals[i], self.spans[-1], oo)
-        if value is not nan:
+        value = final_value(self.spans[-1].survivals[i].xreplace({self.t: TIME}), TIME, self.facts)
+        if value is not None:
             return value
         index = self.laws[i]._decay(True, self.facts)
         return ZERO if index is not None and (index == oo or self.region.signs(index) == {1}) else nan
+
+    def leading_coefficient(self, expression: sympy.Expr) -> sympy.Expr | None:
+        """Return a constant that, unless it is 0, has the sign of an expression at all large times.
+
+        None means that the expression is zero throughout.
+        """
+        field = Field([expression], self.inside(self.spans[-1]))
+        parts = [field.expression(part).xreplace({self.t: TIME}) for part in field.ratio(expression)]
+        try:
+            return (
+                None
+                if parts[0] == 0
+                else sympy.Mul(*(_leading(f, TIME, self.facts).coefficient for f in parts))
+            )
+        except _Unknown:
+            raise Obstacle(say("Its dominant term at large times could not be found.")) from None
 
     def continuity(self) -> Iterator[Premise]:
         """Yield the premises that no lifetime has an atom at a finite time."""
@@ -233,9 +246,21 @@ class AboutLifetimes(Deduction):
 
     @cached_property
     def timeline(self) -> Timeline:
-        return Timeline(self.laws, self.given.where(*(r for law in self.laws for r in law._facts.relations)))
+        return Timeline(
+            self.laws,
+            self.given.where(
+                *(sympy.to_nnf(r, simplify=False) for law in self.laws for r in law._facts.relations)
+            ),
+        )
 
     def validate(self) -> None:
+        parameters = self.timeline.parameters
+        if any(x.name == "t" for x in self.given.symbols - parameters):
+            raise ModelError(
+                "given= mentions t, but it is for relations between parameters and the claim is about "
+                "all times; use eventually=True, or pass the inequality itself to sr.prove"
+            )
+        require_distinct_names(parameters | self.given.symbols)
         require_points(self.timeline.region)
 
     def changed(self, **changes: Any) -> Any:
@@ -250,7 +275,8 @@ class AboutLifetimes(Deduction):
                 return build()
             except Undecided as fork:
                 sides = [sympy.to_nnf(side, simplify=False) for side in (fork.condition, ~fork.condition)]
-            if any(side in self.given.conditions for side in sides):
+            about_parameters = sides[0].free_symbols <= self.timeline.parameters | self.given.symbols
+            if not about_parameters or any(side in self.given.conditions for side in sides):
                 raise Obstacle(say("The answer depends on whether @.", sides[0]))
             cases = [
                 Premise(self.changed(given=self.given.where(side)), say("Suppose that @.", side))

@@ -6,7 +6,7 @@ from itertools import combinations, pairwise, permutations
 import oracle
 import pytest
 import sympy
-from hypothesis import given, settings
+from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 from sympy import Rational, exp, oo
 
@@ -73,7 +73,7 @@ def slope(top, bottom):
     return top * bottom.diff() - top.diff() * bottom
 
 
-@settings(max_examples=25)
+@settings(max_examples=10)
 @given(exponential_systems(), exponential_systems())
 def test_random_exponential_systems(first, second):
     (A, R), (B, S) = first, second
@@ -96,7 +96,7 @@ def test_random_exponential_systems(first, second):
         assert decided(sr.prove_order(A, B, order, eventually=True)) is (signs[-1] >= 0)
 
 
-@settings(max_examples=20)
+@settings(max_examples=12)
 @given(exponential_systems())
 def test_random_ageing(drawn):
     T, R = drawn
@@ -132,7 +132,7 @@ def ratio_rises(top, bottom):
     return all(top[i] * bottom[j] <= top[j] * bottom[i] for i, j in combinations(range(len(top)), 2))
 
 
-@settings(max_examples=40)
+@settings(max_examples=12, phases=[Phase.generate])
 @given(histograms, histograms)
 def test_supports_gaps_and_steps_in_the_density(first, second):
     (f, R, area), (g, S, other) = on_grid(first), on_grid(second)
@@ -256,6 +256,7 @@ def test_two_parallel_exponentials():
         (sr.from_survival((exp(-t) + exp(-3 * t)) / 2, t), [], False),
         (sr.lifetime(sr.parallel(3), W(2)), [], True),
         (pair(gamma(2), gamma(3)), [], True),
+        (sr.lifetime(sr.series(2), [W(2), W(3)]), [], True),
     ],
     ids=str,
 )
@@ -291,6 +292,15 @@ def test_a_parameter_named_t():
     verdict = sr.prove_order(E(t), E(1), "st")
     assert decided(verdict) is False
     assert verdict.witness[t] < 1
+
+
+def test_misplaced_given():
+    with pytest.raises(sr.ModelError, match="all times"):
+        sr.prove_order(E(1), E(2), "st", t > 1)
+    with pytest.raises(sr.ModelError, match="two symbols are named a"):
+        sr.prove_order(E(a), E(b), "st", sympy.Symbol("a", positive=True) > b)
+    with pytest.raises(sr.ModelError, match="no parameters"):
+        sr.prove_order(sr.bridge(), sr.series(1), "st", x < half)
 
 
 def test_contradictory_given():

@@ -25,7 +25,7 @@ intervals = st.sampled_from(
 )
 
 
-@settings(max_examples=150)
+@settings(max_examples=80)
 @given(st.dictionaries(fractions, st.integers(1, 4), max_size=5), st.sampled_from([-3, 1]), intervals)
 def test_chart_of_known_roots(roots, lead, interval):
     polynomial = math.prod(

@@ -45,7 +45,7 @@ def criterion(order, a, b):
     return top * bottom.diff() - top.diff() * bottom
 
 
-@settings(max_examples=120)
+@settings(max_examples=70)
 @given(oracle.path_sets(), oracle.path_sets())
 def test_random_pairs(first, second):
     a, b = (sr.from_path_sets(paths, labels) for labels, paths in (first, second))

@@ -56,7 +56,7 @@ def test_verdicts_survive_pickle_and_json():
             decode(json.loads(json.dumps(encode(verdict)))),
         ):
             assert copy.check()
-            assert (copy.holds, copy.witness, str(copy)) == (verdict.holds, verdict.witness, str(verdict))
+            assert (copy, hash(copy), str(copy)) == (verdict, hash(verdict), str(verdict))
         assert json.loads(json.dumps(verdict._json_()))["holds"] is verdict.holds
 
 
