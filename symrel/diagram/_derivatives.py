@@ -8,35 +8,40 @@ from symrel._progress import progress
 from symrel.diagram._diagram import Diagram
 from symrel.diagram._modules import Modules
 
-__all__ = ["gradient"]
+__all__ = ["chain_rule", "gradient"]
 
 Multiply = Callable[[Any, Any], Any]
+Gradient = tuple[Any, list[Any]]
+Local = Callable[[Diagram, list[Any]], Gradient]
 
 
-def gradient(
-    function: Modules, p: Sequence[Any], one: Any, multiply: Multiply = operator.mul
-) -> tuple[Any, list[Any]]:
-    """Return the probability of true, and its derivative by that of each variable, in any ring.
+def chain_rule(function: Modules, p: Sequence[Any], one: Any, multiply: Multiply, local: Local) -> Gradient:
+    """Return the value of a function, and for each variable the product of the factors above it.
 
-    Each module is differentiated by its own inputs, and the chain rule does the rest.
+    ``local(diagram, values of its inputs)`` gives a module's value and a factor for each input.
     """
-    local: list[list[Any]] = []
+    factors: list[list[Any]] = []
 
     def apply(diagram: Diagram, inputs: list[Any]) -> Any:
-        value, derivatives = _passes(diagram, inputs, one, multiply)
-        local.append(derivatives)
+        value, own = local(diagram, inputs)
+        factors.append(own)
         return value
 
     value, zero = function.evaluate(p, apply), one - one
     found = [zero] * (function.variables + len(function.parts) - 1) + [one]
     for _, inputs in reversed(function.parts):
         outer = found.pop()
-        for number, inner in zip(inputs, local.pop()):
+        for number, inner in zip(inputs, factors.pop()):
             found[number] = multiply(outer, inner)
     return value, found
 
 
-def _passes(diagram: Diagram, p: Sequence[Any], one: Any, multiply: Multiply) -> tuple[Any, list[Any]]:
+def gradient(function: Modules, p: Sequence[Any], one: Any, multiply: Multiply = operator.mul) -> Gradient:
+    """Return the probability of true, and its derivative by that of each variable, in any ring."""
+    return chain_rule(function, p, one, multiply, lambda diagram, x: _passes(diagram, x, one, multiply))
+
+
+def _passes(diagram: Diagram, p: Sequence[Any], one: Any, multiply: Multiply) -> Gradient:
     r"""Return the value and the derivatives of one diagram.
 
     The pass down finds the chance :math:`w(u)` of meeting each node, and the pass up the chance

@@ -3,6 +3,7 @@
 import csv
 import io
 import re
+import unicodedata
 import warnings
 import zipfile
 from collections.abc import Iterator
@@ -23,6 +24,8 @@ _DATE = re.compile(
     r"[0-9]{1,4}([-/.])[0-9]{1,2}\1[0-9]{2,4}.*|[0-9]{1,2}-[A-Z][a-z]{2}|[A-Z][a-z]{2}-[0-9]{2}"
 )
 _NUMERAL = re.compile(r"([-+]?)([0-9.,' ]*[0-9][.,]?)([eE][-+]?[0-9]+)?")
+_FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
+_NOT_A_VALUE = re.compile(r"[-+]?inf(inity)?|#.*|true|false|tbd|unknown", re.IGNORECASE)
 _GROUPED = re.compile(r"[1-9][0-9]{0,2}([.,' ])[0-9]{3}(\1[0-9]{3})*")
 
 
@@ -61,7 +64,7 @@ def _text(cell: Any, computed: Any, place: Place) -> str:
         )
     if isinstance(value, float):  # a spreadsheet shows 15 digits, and the rest is rounding
         return f"{value:.15g}"
-    return "" if value is None else str(value)
+    return "" if value is None else unicodedata.normalize("NFC", str(value))
 
 
 def _check_archive(data: bytes, file: str) -> None:
@@ -75,8 +78,10 @@ def _check_archive(data: bytes, file: str) -> None:
 def _sheet_rows(written: Any, computed: Any, name: str) -> Iterator[Row]:
     for sheet in (written, computed):
         sheet.reset_dimensions()  # the stated ones are often wrong
+    size = 0
     for line, (cells, values) in enumerate(zip(written.iter_rows(), computed.iter_rows()), 1):
-        check_limit("components", line / 2, name)
+        size += len(cells) + 8
+        check_limit("file_bytes", 8 * size, f"{name}, with its blank cells,")
         place = Place(name, line)
         yield from _row(place, [_text(cell, value, place) for cell, value in zip(cells, values)])
 
@@ -129,8 +134,10 @@ def cell_number(text: str, mark: str | None) -> sympy.Expr:
     >>> cell_number("1,5E-3", None), cell_number("1.234,5", None), cell_number("2 %", ".")
     (3/2000, 2469/2, 1/50)
     """
-    if text.endswith("%"):
+    if (text := text.translate(_FULL_WIDTH)).endswith("%"):
         return cell_number(text.rstrip("% "), mark) / 100
+    if _NOT_A_VALUE.fullmatch(text):
+        raise ModelError(f"the cell holds {brief(text)}; give a finite number")
     if _DATE.fullmatch(text):
         raise ModelError(f"{brief(text)} looks like a date; format the cell as a number and type it again")
     if not (numeral := _NUMERAL.fullmatch(text.replace("\N{MINUS SIGN}", "-"))):

@@ -1,7 +1,7 @@
 """The draft, into which each reader puts what its file says, and its assembly into a model."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -14,24 +14,24 @@ from symrel.formats._model import Model, Network, Value
 from symrel.formats._source import Place, located
 from symrel.formats._tree import CONSTANTS, FaultTree, Formula, in_order
 from symrel.structures._graphs import from_graph
-from symrel.structures._system import System
+from symrel.structures._system import System, as_label
 
 __all__ = ["Draft", "as_name", "finder"]
 
-_WHOLE_NUMBER = re.compile(r"0|-?[1-9][0-9]{0,17}")
+_WHOLE_NUMBER = re.compile(r"(0|-?[1-9][0-9]{0,17})(\.0+)?")
 _LOOSE_PUNCTUATION = re.compile(r"""\s*([(),])\s*|['"]""")
 
 
 def as_name(text: str) -> Label:
     """Return the label that some text spells: a whole number as an int, and anything else as it is."""
-    return int(text) if _WHOLE_NUMBER.fullmatch(text) else text
+    return int(whole[1]) if (whole := _WHOLE_NUMBER.fullmatch(text)) else text
 
 
 def _spelling(label: Label) -> str:
     return _LOOSE_PUNCTUATION.sub(r"\1", str(label))
 
 
-def finder(known: Iterable[Label], what: str = "component") -> Any:
+def finder(known: Iterable[Label], what: str = "component") -> Callable[[Label], Label]:
     """Return a function that finds a known label from itself or from the way that it prints."""
     labels = dict.fromkeys(known)
     spelled: dict[str, list[Label]] = {}
@@ -139,7 +139,11 @@ class Draft:
             for name in undeclared:
                 with located(self.places[user[name]]):
                     find(name)
-        top = self._only_top(user) if self.top is None else finder(self.places, "top gate")(self.top)
+        if self.top is None:
+            top = self._only_top(user)
+        else:
+            with located(self.name):
+                top = finder(self.places, "top gate")(as_label(self.top))
         tree = FaultTree(top, {name: self.gates[name] for name in order})
         reached, leaves = tree.reached(), [*self.events, *undeclared]
         with located(self.places[top]):
@@ -191,7 +195,8 @@ class Draft:
             system, known = self.system, self.system.components
         else:
             raise ModelError(f"{self.name} has no structure; read it with its gates, edges or sets")
-        find, rows = finder(known), {}
+        find = finder(known)
+        rows: dict[Label, Place] = {}
         for name, (value, place) in self.listed.items():
             with located(place):
                 if rows.setdefault(label := find(name), place) is not place:
@@ -202,6 +207,10 @@ class Draft:
                 self.values[label] = value
             if name in self.descriptions:
                 self.descriptions[label] = self.descriptions.pop(name)
+        if "joint" in self.dependence and (self.values or self.default is not None):
+            raise ModelError(
+                f"{self.name}: a joint law covers every component; remove it, or their own values"
+            )
         values = {label: self.values.get(label, self.default) for label in system.components}
         return Model(
             system,

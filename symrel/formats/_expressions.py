@@ -72,7 +72,7 @@ RESERVED = frozenset([*_CONSTANTS, *_TRUTHS, "None", "and", "or"])
 
 _FUNCTIONS = FUNCTIONS | REPAIR_MODELS
 _RELATIONS = {"<": sympy.Lt, "<=": sympy.Le, ">": sympy.Gt, ">=": sympy.Ge, "!=": sympy.Ne}
-_UNDEFINED_FUNCTION = re.compile(r"[A-Z](_\w+|[0-9]*)")
+_UNDEFINED_FUNCTION = re.compile(r"[A-Z](bar)?(_\w+|[0-9]*)")
 _WORDS = ("kind", "failing")
 
 
@@ -92,6 +92,8 @@ class Scope:
     systems: Mapping[str, System] = field(default_factory=dict)
     closed: bool = False
     """Whether a name that is not among the symbols is an error."""
+    used: set[str] = field(default_factory=set)
+    """The names of the systems that have been referred to."""
 
     def read(self, text: str, convert: Callable[[Any], Any]) -> Any:
         """Return the converted value of a text. Values separated by commas make a list."""
@@ -153,6 +155,7 @@ class Scope:
     def part(self, value: Any) -> Any:
         """Return a system or a label."""
         if isinstance(value, Name) and value.text in self.systems:
+            self.used.add(value.text)
             return self.systems[value.text]
         return value if isinstance(value, System) else self.label(value)
 

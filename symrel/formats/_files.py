@@ -18,7 +18,7 @@ from symrel.formats._mef_writer import mef_text
 from symrel.formats._model import Model
 from symrel.formats._networks import read_edge_list, read_gml, read_graphml
 from symrel.formats._pasted import read_sets, shows_sets
-from symrel.formats._source import Place, as_path, decode, read_bytes, write_text
+from symrel.formats._source import GUESSED, Place, as_path, decode, read_bytes, write_text
 from symrel.formats._tables import HEADERS, Table, read_tables, table_in, table_in_text
 from symrel.formats._toml import read_toml
 from symrel.formats._toml_writer import toml_text
@@ -177,6 +177,10 @@ def read(
                     raise ModelError(f"{name}= goes with a {needed}, which {paths[0].name} is not; omit it")
                 setattr(draft, name, value)
         model = draft.model()
+    except ModelError as error:
+        raise ModelError(
+            ". ".join([str(error), *(x for x in files.draft.notes if x.endswith(GUESSED))])
+        ) from None
     except RecursionError:
         raise too_large("nesting", paths[0].name) from None
     if any(value is not None for value in options.values()):

@@ -1,13 +1,13 @@
 """Reading static fault trees in the Galileo format, with the extensions of Storm."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import sympy
 
 from symrel._errors import ModelError, brief
 from symrel._exact import integer, probability
-from symrel._labels import unknown_label
+from symrel._labels import Label
 from symrel.formats._constructors import CONSTRUCTORS
 from symrel.formats._draft import Draft
 from symrel.formats._expressions import Scope
@@ -46,7 +46,7 @@ def _statements(text: str, file: str) -> Iterator[tuple[Place, list[str]]]:
         raise Place(file, line).error("the last statement has no ';'; add one, if the file is whole")
 
 
-def voting_gate(k: int, n: int | None, inputs: list) -> Formula:
+def voting_gate(k: int, n: int | None, inputs: Sequence[Label]) -> Formula:
     """Return the gate that fails once k of its n inputs have."""
     if n not in (None, len(inputs)) or not 1 <= k <= len(inputs):
         counts = f"{k} of {n}" if n is not None else k

@@ -69,7 +69,9 @@ def _probability(value: Value) -> Element:
 def _identifiers(labels: Iterable[Label]) -> dict[Label, str]:
     """Return a distinct, portable name for each label: the label itself, where it is one."""
     labels = list(labels)
-    names = {label: label for label in labels if isinstance(label, str) and _IDENTIFIER.fullmatch(label)}
+    names: dict[Label, str] = {
+        label: label for label in labels if isinstance(label, str) and _IDENTIFIER.fullmatch(label)
+    }
     taken, numbers = set(names), count(2)
     for label in labels:
         if label not in names:
@@ -77,7 +79,7 @@ def _identifiers(labels: Iterable[Label]) -> dict[Label, str]:
             while name in taken:
                 name = f"{stem}-{next(numbers)}"
             taken.add(names.setdefault(label, name))
-    return dict(names)
+    return names
 
 
 def _attributes(values: dict[str, str]) -> list[Element]:

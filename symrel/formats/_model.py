@@ -165,7 +165,7 @@ class Model(Displayed):
                 laws[value] = value
             elif is_repaired(value, TIME):
                 raise ModelError(
-                    f"{brief(label)} is repaired, so the system has no single lifetime; use unreliability(time)"
+                    f"{brief(label)} is repaired, so the system has no lifetime; use unreliability(time)"
                 )
             elif value not in laws:
                 with located(f"the law of {brief(label)}"):

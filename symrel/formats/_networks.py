@@ -21,9 +21,10 @@ from symrel.formats._xml import Element
 __all__ = ["new_graph", "read_edge_list", "read_gml", "read_graphml", "yes_or_no"]
 
 _GML_TOKEN = re.compile(r'#[^\n]*|"[^"]*"|[\[\]"]|[^\s\[\]"]+')
+_GML_KEYS = {"node": ("id",), "edge": ("source", "target"), "graph": ("directed",)}
 _PAIR = re.compile(r"""['"]([^'"]*)['"]\s*:\s*('[^']*'|"[^"]*"|[^,}]*)""")
 _FIELD = re.compile(r'"[^"]*"|#.*|\{.*|[^\s,;]+')
-_ATTRIBUTES = ("probability", "unreliability", "reliability", "law")
+_ATTRIBUTES = ("unreliability", "reliability", "law")
 _TRUTHS = dict.fromkeys(("1", "true", "yes", "y"), True) | dict.fromkeys(("", "0", "false", "no", "n"), False)
 
 
@@ -43,7 +44,7 @@ def new_graph(draft: Draft, place: Place, directed: bool) -> Any:
     return draft.graph
 
 
-def _attributes(given: Mapping[str, str]) -> dict[str, Any]:
+def _attributes(given: Mapping[str, str], draft: Draft) -> dict[str, Any]:
     """Return those attributes of a node or an edge that bear on reliability.
 
     Graph files hold all manner of attributes, so one named "rate" or "scale" counts only beside a law.
@@ -58,7 +59,9 @@ def _attributes(given: Mapping[str, str]) -> dict[str, Any]:
             kept[word] = as_name(text.strip())
         elif role in ("label", "perfect"):
             kept[role] = text.strip() if role == "label" else yes_or_no(text, key)
-        elif role is not None:
+        elif role == "probability":
+            draft.note(f"the attribute {key!r} is left aside; call it 'reliability' or 'unreliability'")
+        elif role is not None and word != "distribution":
             keys[role] = key
     if "law" not in keys:
         keys = {
@@ -71,19 +74,19 @@ def _attributes(given: Mapping[str, str]) -> dict[str, Any]:
     return kept if value is None else kept | {"value": value}
 
 
-def _add_node(graph: Any, name: str, attributes: Mapping[str, str], place: Place) -> None:
-    if (node := as_name(name)) in graph:
+def _add_node(draft: Draft, name: str, attributes: Mapping[str, str], place: Place) -> None:
+    if (node := as_name(name)) in draft.graph:
         raise place.error(f"two nodes have the id {brief(node)}; give each its own")
     with located(place):
-        graph.add_node(node, **_attributes(attributes))
+        draft.graph.add_node(node, **_attributes(attributes, draft))
 
 
-def _add_edge(graph: Any, ends: list[str], attributes: Mapping[str, str], place: Place) -> None:
+def _add_edge(draft: Draft, ends: list[str], attributes: Mapping[str, str], place: Place) -> None:
     with located(place):
         for node in map(as_name, ends):
-            if node not in graph:
-                raise unknown_label(node, graph, "node")
-        graph.add_edge(*map(as_name, ends), **_attributes(attributes))
+            if node not in draft.graph:
+                raise unknown_label(node, draft.graph, "node")
+        draft.graph.add_edge(*map(as_name, ends), **_attributes(attributes, draft))
 
 
 def _graphml_data(item: Element, keys: Mapping[str, Element]) -> dict[str, str]:
@@ -122,12 +125,12 @@ def read_graphml(root: Element, draft: Draft) -> None:
             directions.setdefault(yes_or_no(stated, "directed"), edge)
         if len(directions) > 1:
             raise edge.place.error("directed and undirected edges are mixed; make them all of one kind")
-    graph = new_graph(draft, top.place, True in directions)
+    new_graph(draft, top.place, True in directions)
     keys = {key["id"]: key for key in root.all("key")}
     for node in top.all("node"):
-        _add_node(graph, node["id"], _graphml_data(node, keys), node.place)
+        _add_node(draft, node["id"], _graphml_data(node, keys), node.place)
     for edge in top.all("edge"):
-        _add_edge(graph, [edge["source"], edge["target"]], _graphml_data(edge, keys), edge.place)
+        _add_edge(draft, [edge["source"], edge["target"]], _graphml_data(edge, keys), edge.place)
 
 
 def _parse_gml(text: str, file: str) -> Element:
@@ -140,7 +143,7 @@ def _parse_gml(text: str, file: str) -> Element:
             continue
         if key is None and word == "]" and len(stack) > 1:
             stack.pop()
-        elif key is None and word[0].isalpha() | (word[0] == "_"):
+        elif key is None and word[0].isidentifier():
             key = word
         elif key is None or word in ("]", '"'):
             wanted = "a key" if key is None else f"a value for {brief(key)}"
@@ -150,10 +153,8 @@ def _parse_gml(text: str, file: str) -> Element:
             stack.append(opened)
             key = None
         else:
-            if key.lower() in ("id", "source", "target") and stack[-1].tag in ("node", "edge"):
-                key = key.lower()
-                if key in stack[-1].attributes and (key == "id") == (stack[-1].tag == "node"):
-                    raise Place(file, line).error(f"{key} is given twice; keep one")
+            if key in _GML_KEYS.get(stack[-1].tag, ()) and key in stack[-1].attributes:
+                raise Place(file, line).error(f"{key} is given twice; keep one")
             # An entity has at most a few characters, and a longer number would not convert.
             value = re.sub(r"&#?\w{1,8};", lambda entity: html.unescape(entity[0]), word.strip('"'))
             stack[-1].attributes[key], key = value, None
@@ -169,11 +170,11 @@ def read_gml(text: str, file: str, draft: Draft) -> None:
     (top,) = graphs
     with located(top.place):
         directed = yes_or_no(top.attributes.get("directed", "0"), "directed")
-    graph = new_graph(draft, top.place, directed)
+    new_graph(draft, top.place, directed)
     for node in top.all("node"):
-        _add_node(graph, node["id"], node.attributes, node.place)
+        _add_node(draft, node["id"], node.attributes, node.place)
     for edge in top.all("edge"):
-        _add_edge(graph, [edge["source"], edge["target"]], edge.attributes, edge.place)
+        _add_edge(draft, [edge["source"], edge["target"]], edge.attributes, edge.place)
 
 
 def _lines(text: str, file: str) -> Iterator[tuple[Place, list[str]]]:
@@ -190,7 +191,7 @@ def read_edge_list(text: str, file: str, draft: Draft) -> None:
         attributes = {}
         with located(place):
             if len(fields) == 3 and fields[2].startswith("{"):
-                attributes = _attributes({key: x.strip("'\"") for key, x in _PAIR.findall(fields[2])})
+                attributes = _attributes({key: x.strip("'\"") for key, x in _PAIR.findall(fields[2])}, draft)
             elif len(fields) == 3 and decimal(fields[2]) is not None:
                 draft.note(f"the third column of {file} is left aside; to use it, add a header row")
             elif len(fields) != 2:

@@ -82,7 +82,7 @@ def read_sets(text: str, file: str, kind: str | None, draft: Draft) -> None:
     for stated, members in _families(text if "{" in text else _with_braces(text, file), file):
         if (chosen := stated or default) is None:
             raise place.error(
-                "these could be path sets or cut sets; write 'path sets:' or 'cut sets:' before them, or give sets="
+                "these could be path sets or cut sets; head them 'path sets' or 'cut sets', or give sets="
             )
         families.setdefault(chosen, []).append(members)
     if not families:

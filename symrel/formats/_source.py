@@ -5,6 +5,7 @@ import os
 import re
 import secrets
 import shutil
+import unicodedata
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -13,7 +14,7 @@ from typing import Any, NamedTuple
 from symrel._errors import ModelError, SymrelError, brief
 from symrel._limits import check_limit, limit, too_large
 
-__all__ = ["Place", "as_path", "decode", "located", "read_bytes", "write_text"]
+__all__ = ["GUESSED", "Place", "as_path", "decode", "located", "read_bytes", "write_text"]
 
 _MARKS = [
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -24,6 +25,9 @@ _MARKS = [
 ]
 _DECLARATION = re.compile(rb"""\s*<\?xml[^>]{0,200}?encoding\s*=\s*["']([\w.-]+)""")
 _CONTROL = re.compile("[\x00-\x08\x0e-\x1f\ud800-\udfff]")
+_STRAY = re.compile("[\udc80-\udcff]")
+_FENCE = re.compile(r"^```\w*$", re.MULTILINE)
+GUESSED = "is not UTF-8 and was read as Windows-1252; if names look wrong, give encoding="
 _CHUNK = 1 << 20
 
 
@@ -90,6 +94,15 @@ def _candidates(data: bytes) -> list[str]:
     return ["utf-8", "cp1252"]
 
 
+def _patched(data: bytes) -> str | None:
+    """Return text that is UTF-8 but for a few letters in Windows-1252, or else None."""
+    text = data.decode("utf-8", "surrogateescape")
+    strays = len(_STRAY.findall(text))
+    if len(text) - len(text.encode("ascii", "ignore")) < 2 * strays:
+        return None
+    return _STRAY.sub(lambda byte: bytes([ord(byte[0]) & 0xFF]).decode("cp1252", "replace"), text)
+
+
 def decode(data: bytes, file: str, encoding: str | None, notes: list[str]) -> str:
     """Return the text of a file, with each line ended by a line feed.
 
@@ -100,7 +113,7 @@ def decode(data: bytes, file: str, encoding: str | None, notes: list[str]) -> st
     candidates = [marked] if marked else _candidates(data)
     for name in candidates:
         try:
-            text = data.decode(name)
+            text = (name != candidates[0] and _patched(data)) or data.decode(name)
             break
         except (LookupError, TypeError):
             raise Place(file).error(f"there is no encoding named {brief(name)}; try utf-8") from None
@@ -108,12 +121,12 @@ def decode(data: bytes, file: str, encoding: str | None, notes: list[str]) -> st
             line = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
     else:
         raise Place(file, line).error(
-            f"this is not {' or '.join(candidates)} text; save it as UTF-8, or name its encoding with encoding="
+            f"this is not {' or '.join(candidates)} text; save it as UTF-8, or give encoding="
         )
     if name != candidates[0]:
-        notes.append(f"{file} is not UTF-8 and was read as Windows-1252; if names look wrong, give encoding=")
+        notes.append(f"{file} {GUESSED}")
     text = re.sub("\r\r?\n|\r", "\n", text) if "\r" in text else text
-    text = text.replace("\ufeff", "").rstrip("\x1a\x00")
+    text = unicodedata.normalize("NFC", _FENCE.sub("", text)).replace("\ufeff", "").rstrip("\x1a\x00")
     if control := _CONTROL.search(text):
         raise Place(file, text.count("\n", 0, control.start()) + 1).error(
             f"the character {control[0]!r} does not belong in a text file; save the model as UTF-8 text"

@@ -38,7 +38,7 @@ def as_decimal(number: sympy.Rational) -> Decimal | None:
     """Return a rational as a decimal, if it is one."""
     places = max(sympy.multiplicity(prime, number.q) for prime in (2, 5))
     scaled, remainder = divmod(number.p * 10**places, number.q)
-    return None if remainder else Decimal(Decimal(scaled).as_tuple()._replace(exponent=-places))
+    return None if remainder else Decimal(f"{Decimal(scaled)}e-{places}")
 
 
 def _is_word(text: str) -> bool:
@@ -241,7 +241,7 @@ class Speller:
 
 def declared(name: str, words: str) -> Any:
     """Return the symbol or function that a declaration such as "positive integer" makes, or else None."""
-    assumptions = words.replace(",", " ").split()
+    assumptions = words.casefold().replace(",", " ").split()
     if assumptions == ["function"]:
         return sympy.Function(name)
     if not assumptions or not set(assumptions) <= {"symbol", *ASSUMPTIONS}:

@@ -74,6 +74,8 @@ def _tokens(text: str) -> Iterator[_Token]:
         kind = str(match.lastgroup)
         word = match[kind]
         yield _Token("mark" if word in _TYPESET else kind, _TYPESET.get(word, word), match.start(kind))
+        if kind == "other" and word not in _TYPESET:
+            break  # the parser goes no further
     yield from [_Token("end", "", len(text))] * 2
 
 

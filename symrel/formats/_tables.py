@@ -4,7 +4,7 @@ import re
 from collections.abc import Container, Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import islice
+from itertools import islice, zip_longest
 from typing import Any
 
 from symrel._errors import ModelError, brief
@@ -32,6 +32,7 @@ _USED = {
     "gates": ("type", "inputs", "k"),
     "components": (),
 }
+_UNITS = re.compile(r"[-: ]*|%|\([^(),]*\)|\[[^][,]*\]|1/[hy]\w*|hours?|years?|FIT")
 _SEPARATORS = re.compile(r"[,;|\n]")
 _VOTE = re.compile(
     r"(?:atleast|vote|voting|vot|koutofn|kofn|kn)?\(?([0-9]{0,9})(?:(/|outof|of|oo)([0-9]{1,9}))?\)?"
@@ -88,8 +89,8 @@ class Table:
                 continue
             if len(row.cells) > width and not open_ended:
                 raise row.place.error(
-                    f"the row has {len(row.cells)} cells, but the header has {width}; put quotes round a cell "
-                    f"that holds {self.delimiter!r}, and write decimals with a point"
+                    f"the row has {len(row.cells)} cells, but the header has {width}; put quotes round "
+                    f"a cell that holds {self.delimiter!r}, and write decimals with a point"
                 )
             record = {}
             for role, indices in self.columns.items():
@@ -116,7 +117,14 @@ def table_in(rows: Iterable[Row], delimiter: str = ",") -> Table | None:
     remaining = iter(rows)
     for row in islice(remaining, _TITLE_ROWS):
         if kind := _kind([heading(cell) for cell in row.cells]):
-            return Table(kind, row, list(remaining), delimiter)
+            below = list(remaining)
+            if below and all(map(_UNITS.fullmatch, below[0].cells)):
+                units = [cell.strip("[]()") for cell in below.pop(0).cells]
+                joined = zip_longest(row.cells, units[: len(row.cells)], fillvalue="")
+                row = Row(
+                    row.place, [f"{cell} ({unit})" if unit.strip("-: ") else cell for cell, unit in joined]
+                )
+            return Table(kind, row, below, delimiter)
     return None
 
 
@@ -177,7 +185,7 @@ def _gate(record: dict[str, str], inputs: list[Label]) -> Formula | None:
         )
     if not kind or not (vote := _VOTE.fullmatch(kind)):
         raise unknown_label(stated, [*_PLAIN_GATES, "atleast", "2of3", "basic"], "gate type")
-    counts = {as_name(count) for count in (vote[1], record.get("k", "").removesuffix(".0")) if count}
+    counts = {as_name(count) for count in (vote[1], record.get("k", "")) if count}
     if len(counts) != 1 or not isinstance(k := counts.pop(), int):
         raise ModelError(f"the gate {brief(stated)} needs one count; write it as 2of3, or in a column 'k'")
     if vote[2] == "oo" and 2 * k != len(inputs) + 1:

@@ -20,7 +20,7 @@ from symrel.formats._expressions import Scope, names_in
 from symrel.formats._model import Value
 from symrel.formats._networks import new_graph
 from symrel.formats._source import Place, located
-from symrel.formats._spelling import declared
+from symrel.formats._spelling import ASSUMPTIONS, declared
 from symrel.formats._syntax import parse_items
 from symrel.formats._tree import CONNECTIVES, CONSTANTS, Formula, formula, in_order
 from symrel.laws._coupled import Copula
@@ -155,6 +155,13 @@ class _Reader:
 
     def symbol(self, name: str, value: Any) -> None:
         meaning = declared(name, value) if isinstance(value, str) else None
+        if (
+            meaning is None
+            and isinstance(value, str)
+            and value.isalpha()
+            and value not in (*self.symbols, "pi")
+        ):
+            raise unknown_label(value, [*ASSUMPTIONS, "symbol", "function", *self.symbols], "assumption")
         self.symbols[name] = self.number(value) if meaning is None else meaning
 
     def subsystem(self, name: str, text: Any) -> None:
@@ -299,6 +306,9 @@ class _Reader:
             if key in self.document:
                 self.values(key)
         self.dependence()
+        for name, _, place in self.entries("subsystems"):
+            if name not in self.scope.used:
+                raise place.error(f"the subsystem {name!r} is never used; check its spelling, or remove it")
         if "mission_time" in self.document:
             with located(self.place("mission_time")):
                 draft.time = self.number(self.document["mission_time"])
@@ -313,7 +323,10 @@ def read_toml(text: str, file: str, draft: Draft) -> None:
     try:
         document = tomllib.loads(text, parse_float=Decimal)
     except tomllib.TOMLDecodeError as error:
-        raise Place(file).error(f"the TOML is broken: {error}; text and formulas need quotes") from None
+        raise Place(file).error(
+            f"the TOML is broken: {error}; text and formulas need quotes"
+            + ", and no-break spaces must go" * ("\xa0" in text)
+        ) from None
     except RecursionError:
         raise too_large("nesting", file) from None
     except (ValueError, ArithmeticError):  # Python refuses to convert the numeral

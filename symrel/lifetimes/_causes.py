@@ -11,6 +11,7 @@ from functools import partial
 import flint
 import sympy
 from flint import arb, fmpq_poly, fmpz_poly
+from sympy import Expr
 
 from symrel._balls import evaluate
 from symrel._errors import ModelError, brief
@@ -31,7 +32,6 @@ from symrel.structures._system import System
 
 __all__ = ["causes"]
 
-Expr = sympy.Expr
 ZERO = sympy.S.Zero
 
 

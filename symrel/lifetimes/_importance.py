@@ -22,15 +22,17 @@ from symrel._exact import probability, rational
 from symrel._labels import Label, per_component, position, unknown_label
 from symrel._precision import all_to_digits, check_digits
 from symrel.algebra._ring import Ring
-from symrel.diagram._derivatives import gradient
+from symrel.diagram._derivatives import chain_rule, gradient
 from symrel.diagram._diagram import Diagram
-from symrel.diagram._modules import Modules
+from symrel.diagram._modules import Module, Modules
+from symrel.diagram._native import minimal_solutions
 from symrel.diagram._probability import ball_probability, polynomial_probability, rational_probability
 from symrel.diagram._unions import unions_by_member
 from symrel.laws._joint import JointLaw
 from symrel.laws._law import as_law
 from symrel.lifetimes._causes import causes
 from symrel.lifetimes._lifetime import Lifetime
+from symrel.structures._rules import Not
 from symrel.structures._system import System, as_system
 
 __all__ = ["MEASURES", "importance", "measure_named"]
@@ -63,8 +65,8 @@ class _Rationals:
         self.one: Any = fmpq(1)
         self.q: list[Any] = [fmpq(x.p, x.q) for x in q]
 
-    def probability(self, function: Diagram | Modules) -> Any:
-        return rational_probability(function, self.q)
+    def probability(self, diagram: Diagram, q: list[Any]) -> Any:
+        return rational_probability(diagram, q)
 
     def gradient(self, function: Modules, known: Mapping[int, Any] | None = None) -> tuple[Any, list[Any]]:
         q = [(known or {}).get(i, x) for i, x in enumerate(self.q)]
@@ -82,13 +84,11 @@ class _Polynomials(_Rationals):
         self.ring = Ring(q)
         self.one, self.q = self.ring.one, self.ring.elements
 
-    def probability(self, function: Diagram | Modules) -> Any:
-        if isinstance(function, Diagram):
-            return polynomial_probability(function, self.q, self.one)
-        return function.evaluate(self.q, lambda diagram, q: polynomial_probability(diagram, q, self.one))
+    def probability(self, diagram: Diagram, q: list[Any]) -> Any:
+        return polynomial_probability(diagram, q, self.one)
 
     def gradient(self, function: Modules, known: Mapping[int, Any] | None = None) -> tuple[Any, list[Any]]:
-        self.probability(function)  # refuses a formula that is too long before much is spent on it
+        function.evaluate(self.q, self.probability)  # refuses a long formula before much is spent on it
         return super().gradient(function, known)
 
     def ratio(self, above: Any, below: Any) -> Any:
@@ -105,8 +105,8 @@ class _Balls(_Rationals):
         balls = {x: ball(x) for x in set(q)}
         self.one, self.q = arb(1), [balls[x] for x in q]
 
-    def probability(self, function: Diagram | Modules) -> Any:
-        return ball_probability(function, self.q, [1 - x for x in self.q])
+    def probability(self, diagram: Diagram, q: list[Any]) -> Any:
+        return ball_probability(diagram, q, [1 - x for x in q])
 
 
 Fractions = list[tuple[Any, Any]]
@@ -146,19 +146,36 @@ def _to_digits(
     return [sympy.oo if i in infinite else value for i, value in enumerate(values)]
 
 
+def _by_cut_sets(system: System) -> Callable[[_Rationals], Fractions]:
+    """Return the Fussell-Vesely fractions.
+
+    A minimal cut set holds a component when one of its module's does, and one of the system's holds
+    that module. So the chance that the rest of such a set has failed obeys a chain rule.
+    """
+    failure, n = system.dual()._modules, len(system.components)
+    if any(isinstance(gate.rule, Not) for gate in system._gate.bottom_up()):  # a module may be decreasing
+        failure = Modules(n, (Module(failure.joined(), tuple(range(n))),))
+    diagrams = {id(part.diagram): part.diagram for part in failure.parts}
+    rests = {key: unions_by_member(minimal_solutions(diagram)) for key, diagram in diagrams.items()}
+
+    def fractions(arithmetic: _Rationals) -> Fractions:
+        def local(diagram: Diagram, q: list[Any]) -> tuple[Any, list[Any]]:
+            return arithmetic.probability(diagram, q), [
+                arithmetic.probability(x, q) for x in rests[id(diagram)]
+            ]
+
+        Q, chances = chain_rule(failure, arithmetic.q, arithmetic.one, arithmetic.multiply, local)
+        return [(q * chance, Q) for q, chance in zip(arithmetic.q, chances)]
+
+    return fractions
+
+
 def _fractions(system: System, measure: str) -> Callable[[_Rationals], Fractions]:
-    failure = system.dual()._modules
     if measure == "fussell-vesely":
-        unions = unions_by_member(system.minimal_cut_sets()._diagram)
-
-        def by_cut_sets(arithmetic: _Rationals) -> Fractions:
-            Q = arithmetic.probability(failure)
-            return [(arithmetic.probability(union), Q) for union in unions]
-
-        return by_cut_sets
+        return _by_cut_sets(system)
 
     def by_derivatives(arithmetic: _Rationals) -> Fractions:
-        Q, derivatives = arithmetic.gradient(failure)
+        Q, derivatives = arithmetic.gradient(system.dual()._modules)
         return [_RATIOS[measure](Q, q, B) for q, B in zip(arithmetic.q, derivatives)]
 
     return by_derivatives

@@ -38,6 +38,11 @@ def test_every_format_in_every_encoding(samples, load, names, encoding, end):
     assert any("Windows-1252" in note for note in model.notes) == (encoding == "cp1252")
 
 
+def test_accents_however_they_are_stored(load):
+    mixed = "cut sets: {arre\u0302t, é}, {arrêt, ".encode() + "é}".encode("cp1252")
+    assert load("a.txt", mixed).system == sr.parallel(["arrêt", "é"])
+
+
 def test_another_code_page(load):
     text = "cut sets: {насос, клапан}".encode("cp1251")
     assert load("a.txt", text, encoding="cp1251").system == sr.parallel(["насос", "клапан"])
@@ -195,6 +200,12 @@ def test_a_failed_write_leaves_the_old_file(tmp_path, monkeypatch):
         ('version = 1\nstructure = "a"\nreliability = nan', "line 3: NaN is not a finite number"),
         ('version = 1\nstructure = "a"\n[dependence]\ncopula = "1"', "line 4: 1 is not a copula"),
         ('version = 1\nstructure = "a"\n[gates]\nT = "a"', "already gives the structure"),
+        ('version = 1\nstructure = "pumsp"\n[subsystems]\npumps = "a | b"', "'pumps' is never used"),
+        ('version = 1\nstructure = "a"\n[symbols]\nx = "postive"', "did you mean 'positive'"),
+        (
+            'version = 1\nstructure = "a"\nreliability = 1\ndependence.joint = "exchangeable()"',
+            "covers every",
+        ),
         ("version = 1\nstructure = a & b", "need quotes"),
     ],
 )

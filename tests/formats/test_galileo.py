@@ -8,7 +8,8 @@ import symrel as sr
 
 def test_parameters_stay_symbolic(load):
     x, y = sympy.symbols("x lambda")
-    text = 'param x; param lambda;\ntoplevel "T";\n"T" or "A" B; /* both */\n"A" lambda=x dorm=0.3; B lambda = 2 * lambda;'
+    text = 'param x; param lambda;\ntoplevel "T";\n"T" or "A" B; /* both */\n'
+    text += '"A" lambda=x dorm=0.3; B lambda = 2 * lambda;'
     assert sympy.cancel(load("a.dft", text).lifetime().mean() - 1 / (x + 2 * y)) == 0
 
 

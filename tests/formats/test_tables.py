@@ -31,6 +31,7 @@ def workbook(*sheets):
         "sep=;\nPlant data, 2024\n\nComponent;Failure probability;Owner\rA;50 %;x\rB;0,025\r",
         'name,reliability\nA,"0,5"\nB,"0,975"',
         "\tevent\tq (%)\n\tA\t50\n\tB\t2.5\n",
+        "```csv\nname,probability\n-,%\nA,50\nB,2.5\n```",
         "id probability\nA   1/2\nB   1/40",
     ],
 )
@@ -101,6 +102,7 @@ def test_bad_workbooks(load):
         ("name,probability\nA,0,1\nB,0,2", "line 2: the row has 3 cells"),
         ("name,probability\nA,1.5\nB,1", "line 2: probability=3/2 is not a probability"),
         ("name,probability\nA,1/2/2024", "looks like a date"),
+        ("name,q\nA,inf", "give a finite number"),
         ("name,p\nA,0.1", "chance of working or of failing"),
         ("name,q,unreliability\nA,0.1,0.2", "mean the same"),
         ('name,mttf\nA,"1,234"', "could separate thousands"),

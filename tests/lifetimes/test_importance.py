@@ -59,6 +59,21 @@ def test_measures_against_their_definitions(drawn, chances):
             sr.importance(system, "diagnosis", p)
 
 
+def test_modules_and_negation():
+    a, b, c, d, e = symbols = sympy.symbols("a:e")
+    p = dict(zip(symbols, (Fraction(i, 7) for i in range(1, 6))))
+    for formula in (
+        (a | b) & (c | (d & e)),
+        ~((~a & ~b) | (~c & ~(d & e))),
+        ((a | b) & c) | (c & d) | (d & e),
+    ):
+        expected = by_definition(
+            symbols, lambda up, f=formula: bool(f.subs({x: x in up for x in symbols})), p
+        )
+        for measure in expected[a]:
+            assert sr.importance(sr.from_boolean(formula), measure, p) == {x: expected[x][measure] for x in p}
+
+
 @given(oracle.path_sets(most=4))
 def test_symbolic_measures(drawn):
     labels, paths = drawn
