@@ -3,20 +3,22 @@
 import math
 import operator
 from collections.abc import Callable, Mapping
-from functools import reduce
+from functools import cache, reduce
 from typing import Any
 
 import flint
 import sympy
 from flint import arb
 
-from symrel._errors import ModelError, brief
+from symrel._errors import ModelError, SymrelError, brief
 from symrel._precision import check_digits, from_mpf, to_digits
 from symrel._quadrature import quadrature
 
-__all__ = ["Point", "ball", "evaluate", "require_numbers"]
+__all__ = ["Point", "ball", "evaluate", "require_numbers", "slope"]
 
 Point = Mapping[sympy.Symbol, arb]
+Known = dict[sympy.Basic, arb]
+"""The values of the symbols, and of the subexpressions met so far."""
 
 _FUNCTIONS: dict[Any, Callable[..., arb]] = {
     sympy.Add: lambda *terms: sum(terms[1:], terms[0]),
@@ -45,7 +47,11 @@ def _power(base: arb, exponent: int | arb) -> arb:
     return base**exponent
 
 
-def _truth(condition: sympy.Basic, point: Point) -> bool | None:
+def _symbols(point: Known) -> Point:
+    return {x: value for x, value in point.items() if x.is_Symbol}
+
+
+def _truth(condition: sympy.Basic, point: Known) -> bool | None:
     """Return whether a condition holds, or None if the balls are too wide to tell."""
     if condition in (sympy.true, sympy.false):
         return bool(condition)
@@ -55,7 +61,7 @@ def _truth(condition: sympy.Basic, point: Point) -> bool | None:
         return decisive if decisive in truths else None if None in truths else not decisive
     if not condition.is_Relational:
         return _truth(condition.to_nnf(), point)
-    left, right, relation = ball(condition.lhs, point), ball(condition.rhs, point), condition.rel_op
+    left, right, relation = _value(condition.lhs, point), _value(condition.rhs, point), condition.rel_op
     if relation in ("==", "!="):
         return (relation == "==") if left == right else (relation == "!=") if left != right else None
     if _COMPARISONS[relation](left, right):
@@ -63,29 +69,35 @@ def _truth(condition: sympy.Basic, point: Point) -> bool | None:
     return False if _COMPARISONS[_OPPOSITES[relation]](left, right) else None
 
 
-def _piecewise(expression: sympy.Piecewise, point: Point) -> arb:
+def _piecewise(expression: sympy.Piecewise, point: Known) -> arb:
     possible = []
     for value, condition in expression.args:
         truth = _truth(condition, point)
         if truth is not False:
-            possible.append(ball(value, point))
+            possible.append(_value(value, point))
         if truth:
             return reduce(arb.union, possible)
     return arb.nan()
 
 
-def _integral(expression: sympy.Integral, point: Point) -> arb:
+def _integral(expression: sympy.Integral, point: Known) -> arb:
     *inner, (x, low, high) = expression.limits
     integrand = sympy.Integral(expression.function, *inner) if inner else expression.function
+    if any(condition.has(x) for f in integrand.atoms(sympy.Piecewise) for _, condition in f.args):
+        raise SymrelError(
+            "an integrand jumps at a place that is not known; describe its pieces by linear conditions"
+        )
     with flint.ctx.workprec(10 * flint.ctx.prec):
-        ends = ball(low, point), None if high is sympy.oo else ball(high, point)
-    return quadrature(lambda value: ball(integrand, {**point, x: value}), *ends)
+        ends = ball(low, _symbols(point)), None if high is sympy.oo else ball(high, _symbols(point))
+    return quadrature(lambda value: ball(integrand, {**_symbols(point), x: value}), *ends)
 
 
-def _by_sympy(expression: sympy.Expr, point: Point) -> arb:
+def _by_sympy(expression: sympy.Expr, point: Known) -> arb:
     """Evaluate a function that FLINT lacks. The radius rests on SymPy's own error control."""
     digits = flint.ctx.prec // 3 + 10
-    values = {x: sympy.Rational(*map(int, (v.mid().fmpq().p, v.mid().fmpq().q))) for x, v in point.items()}
+    values = {
+        x: sympy.Rational(*map(int, (v.mid().fmpq().p, v.mid().fmpq().q))) for x, v in _symbols(point).items()
+    }
     value = expression.subs(values).evalf(digits, chop=False)
     if not (value.is_Float or value.is_zero):
         raise ModelError(f"{brief(expression)} does not evaluate to a real number; omit digits=")
@@ -93,34 +105,69 @@ def _by_sympy(expression: sympy.Expr, point: Point) -> arb:
     return middle * arb(1, arb(2) ** -(value._prec - 8)) if value.is_Float else middle
 
 
-def ball(expression: sympy.Expr, point: Point | None = None) -> arb:
-    """Return a ball around the value of an expression, at the working precision."""
-    point = point or {}
+def _compute(expression: sympy.Expr, point: Known) -> arb:
     if expression.is_Rational:
         return arb(expression.p) if expression.q == 1 else arb(expression.p) / expression.q
     if expression.is_Symbol:
-        if expression not in point:
-            require_numbers(expression)
-        return point[expression]
+        require_numbers(expression)
     if (function := _FUNCTIONS.get(expression.func)) is not None:
-        return function(*[ball(argument, point) for argument in expression.args])
+        return function(*[_value(argument, point) for argument in expression.args])
     if expression.is_Pow:
         base, power = expression.args
-        return _power(ball(base, point), power.p if power.is_Integer else ball(power, point))
+        return _power(_value(base, point), power.p if power.is_Integer else _value(power, point))
     if hasattr(expression, "_ball_"):
-        return expression._ball_(point)
+        return expression._ball_(_symbols(point))
     if expression.is_Piecewise:
         return _piecewise(expression, point)
     if isinstance(expression, sympy.Integral):
         return _integral(expression, point)
     if isinstance(expression, sympy.hyper):
-        above, below = ([ball(a, point) for a in row] for row in (expression.ap, expression.bq))
-        z = ball(expression.argument, point)
+        above, below = ([_value(a, point) for a in row] for row in (expression.ap, expression.bq))
+        z = _value(expression.argument, point)
         return (
             z.hypgeom_2f1(*above, *below) if (len(above), len(below)) == (2, 1) else z.hypgeom(above, below)
         )
     constant = {sympy.pi: arb.pi, sympy.E: arb.const_e, sympy.oo: arb.pos_inf, -sympy.oo: arb.neg_inf}
     return constant[expression]() if expression in constant else _by_sympy(expression, point)
+
+
+def _value(expression: sympy.Expr, point: Known) -> arb:
+    if (value := point.get(expression)) is None:
+        value = point[expression] = _compute(expression, point)
+    return value
+
+
+def ball(expression: sympy.Expr, point: Point | None = None) -> arb:
+    """Return a ball around the value of an expression, at the working precision."""
+    return _value(expression, dict(point or {}))
+
+
+def slope(expression: sympy.Expr, x: sympy.Symbol, at: arb) -> arb:
+    """Return a ball around a derivative, by the chain rule on values rather than on formulas."""
+    point = {x: at}
+
+    @cache
+    def rate(part: sympy.Expr) -> arb:
+        if part.is_Atom:
+            return arb(int(part == x))
+        if part.is_Add:
+            return sum(map(rate, part.args), arb(0))
+        if part.is_Mul:
+            product, total = arb(1), arb(0)
+            for factor in part.args:
+                value = _value(factor, point)
+                product, total = product * value, total * value + product * rate(factor)
+            return total
+        if isinstance(part, sympy.exp):
+            return _value(part, point) * rate(part.exp)
+        if isinstance(part, sympy.log):
+            return rate(part.args[0]) / _value(part.args[0], point)
+        if part.is_Pow and not part.exp.has(x):
+            power, inner = _value(part.exp, point), rate(part.base)
+            return inner if inner.is_zero() else power * _power(_value(part.base, point), power - 1) * inner
+        return _value(part.diff(x), point)
+
+    return rate(expression)
 
 
 def require_numbers(*expressions: sympy.Basic, besides: tuple[sympy.Symbol, ...] = ()) -> None:

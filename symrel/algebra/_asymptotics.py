@@ -126,10 +126,13 @@ def _leading(f: Expr, x: sympy.Symbol, facts: Facts) -> _Leading:
         b, c = _top(inner.growth, facts)
         if b != 0 and facts.holds(inner.coefficient > 0):
             return _Leading(c, {ZERO: b})
-    if isinstance(f, sympy.uppergamma) and not f.args[0].has(x):
-        argument = _leading(f.args[1], x, facts)
+    if isinstance(f, sympy.erfc) or (isinstance(f, sympy.uppergamma) and not f.args[0].has(x)):
+        z = f.args[-1]
+        argument = _leading(z, x, facts)
         if facts.holds(argument.coefficient > 0) and facts.holds(_top(argument.growth, facts)[1] > 0):
-            return _leading(f.args[1] ** (f.args[0] - 1) * sympy.exp(-f.args[1]), x, facts)
+            if isinstance(f, sympy.erfc):
+                return _leading(sympy.exp(-(z**2)) / (z * sympy.sqrt(sympy.pi)), x, facts)
+            return _leading(z ** (f.args[0] - 1) * sympy.exp(-z), x, facts)
     raise _Unknown
 
 

@@ -1,6 +1,7 @@
 """Reading and inverting elementary functions of one positive variable, soundly and with no search."""
 
 from collections.abc import Callable
+from functools import cache
 from typing import TypeVar
 
 import sympy
@@ -133,15 +134,23 @@ def invert(expression: sympy.Expr, x: sympy.Symbol, value: sympy.Expr, facts: Fa
 _INVERSES = {sympy.exp: sympy.log, sympy.log: sympy.exp, sympy.erfc: sympy.erfcinv, sympy.erf: sympy.erfinv}
 
 
-def substitute(expression: sympy.Expr, x: sympy.Symbol, value: sympy.Expr) -> sympy.Expr:
+def substitute(expression: Expr, x: sympy.Symbol, value: Expr) -> Expr:
     """Return the expression with a value for x, minding the variables of derivatives."""
     if expression.has(sympy.Derivative):
         return expression.subs(x, value)
     if not value.is_Symbol or expression.has(value):
         return expression.xreplace({x: value})
-    # A mere renaming cannot simplify an exponential, and SymPy is slow to find that out.
-    renamed = {f: sympy.exp(f.exp.xreplace({x: value}), evaluate=False) for f in expression.atoms(sympy.exp)}
-    return expression.xreplace({**renamed, x: value})
+
+    @cache
+    def renamed(part: Expr) -> Expr:
+        if part.is_Atom or not part.has(x):
+            return value if part == x else part
+        if isinstance(part, sympy.exp | sympy.log):  # renaming cannot simplify these, but SymPy would look
+            return part.func(renamed(part.args[0]), evaluate=False)
+        is_arithmetic = part.is_Add or part.is_Mul or part.is_Pow
+        return part.func(*map(renamed, part.args)) if is_arithmetic else part.xreplace({x: value})
+
+    return renamed(expression)
 
 
 def right_limit(expression: sympy.Expr, x: sympy.Symbol, point: sympy.Expr, facts: Facts) -> sympy.Expr:

@@ -214,13 +214,20 @@ def by_cases(compute: Callable[[Facts], sympy.Expr | None], facts: Facts, *, ext
     values = [value for value, _, _ in cases]
     if len(cases) == 1:
         return values[0]
-    if extremal and not any(v is None or v.has(sympy.oo, sympy.Limit) for v in values):  # noqa: SIM102
-        if all(known.holds(sympy.And(*(value <= v for v in values))) for value, _, known in cases):
-            return facts.least(values)
+    if extremal and _always_least(cases):
+        return facts.least(values)
     while cases and cases[-1][0] is None:
         cases.pop()
     rows = [(sympy.nan if value is None else value, _needed(taken, facts)) for value, taken, _ in cases]
     return sympy.Piecewise(*rows) if rows else None
+
+
+def _always_least(cases: list[Case]) -> bool:
+    """Whether each case's value is proved to be, in that case, the least of them all."""
+    values: list[Any] = [value for value, _, _ in cases]
+    if any(value is None or value.has(sympy.oo, sympy.Limit) for value in values):
+        return False
+    return all(case[2].holds(sympy.And(*(value <= v for v in values))) for value, case in zip(values, cases))
 
 
 def _needed(conditions: tuple[Boolean, ...], facts: Facts) -> Boolean:

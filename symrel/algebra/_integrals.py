@@ -322,7 +322,11 @@ def _in_exponential(integrand: Expr, x: sympy.Symbol, low: Expr, high: Expr, fac
         changed = integrand.xreplace(
             {f: f.xreplace({x: 0}) * y ** sympy.cancel(s / unit) for f, s in slopes.items()}
         )
-        if not changed.has(x) and facts.holds(unit > 0) and max(abs(s / unit) for s in nested) <= 24:
+        if (
+            not changed.has(x)
+            and facts.holds(unit > 0)
+            and max(abs(sympy.cancel(s / unit)) for s in nested) <= 24
+        ):
             start, end = (end if end is sympy.oo else sympy.exp(unit * end) for end in (low, high))
             terms = sympy.Add(*(term / (unit * y) for term in sympy.Add.make_args(changed)))
             with suppress(_NotInTable):

@@ -34,6 +34,11 @@ def rational_integral(integrand: Expr, x: sympy.Symbol, low: Expr, high: Expr, i
     """
     if not integrand.is_rational_function(x) or sympy.count_ops(integrand) > 400:
         return None
+    poles = {
+        power.base for power in integrand.atoms(sympy.Pow) if power.exp.is_negative and power.base.has(x)
+    }
+    if len(poles) > _HIGHEST_DEGREE // 2:
+        return None
     whole = attempt(lambda: sympy.factor(sympy.together(integrand)))
     constant, f = (whole or integrand).as_independent(x, as_Add=False)
     primitive = attempt(lambda: _primitive(sympy.cancel(f), x)) if f.free_symbols == {x} else None

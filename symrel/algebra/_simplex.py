@@ -44,7 +44,7 @@ def maximise(objective: Sequence[int], rows: Sequence[Sequence[int]], limits: Se
             j = improving[np.argmax(edges[m] ** 2 / (1 + (edges**2).sum(axis=0)))]
         table = table.astype(np.int64 if abs(table).max() < 2**31 > denominator else object, copy=False)
         column = table[:, j].copy()
-        blocking = ((i, int(column[i])) for i in np.flatnonzero(column[:m] > 0))
+        blocking = ((i, c) for i, c in enumerate(column[:m].tolist()) if c > 0)
         *ratios, _, r = min((fmpq(sides[i, 0], c), fmpq(sides[i, 1], c), basis[i], i) for i, c in blocking)
         table = _eliminated(table, column, r, denominator)
         sides = _eliminated(sides, column.astype(object), r, denominator)

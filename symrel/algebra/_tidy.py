@@ -61,7 +61,8 @@ def collected(expression: Expr, x: sympy.Symbol) -> Expr:
     """Gather the terms that share their transcendental part: ``(1 + x) * exp(-x)``."""
     groups = defaultdict(list)
     for term in sympy.Add.make_args(expression):
-        kernel, coefficient = [], []
+        kernel: list[Expr] = []
+        coefficient: list[Expr] = []
         for factor in sympy.Mul.make_args(term):
             is_plain = not factor.has(x) or _whole_power(factor)[0] == x
             (coefficient if is_plain else kernel).append(factor)

@@ -109,9 +109,9 @@ def _no_path_works(system: System, p: Sequence[Expr], digits: int | None, comple
 
     def compute() -> arb:
         balls = [ball(x) for x in values]
-        logarithm = sum(
-            (n * (-math.prod(balls[j] for j in shape)).log1p() for shape, n in shapes.items()), arb(0)
-        )
+        logarithm = arb(0)
+        for shape, number in shapes.items():
+            logarithm += number * arb(-math.prod(balls[j] for j in shape)).log1p()
         return -logarithm.expm1() if complement else logarithm.exp()
 
     return to_digits(compute, digits)

@@ -116,14 +116,14 @@ class Coupled(Joint):
     def ingredients(self) -> tuple[Expr, ...]:
         return (*self.copula._ingredients, *(part for law in self.marginals for part in law._ingredients))
 
-    @property
-    def has_plain_tail(self) -> bool:
+    def has_plain_tails(self, orthants: Sequence[Orthant]) -> bool:
         return self.copula._is_elementary and all(law._has_plain_tail for law in self.marginals)
 
     def combine(self, orthant: Orthant, survival: Callable[[Group], Expr]) -> Expr:
         """Return an orthant's probability, given the survival probability of a member of each group."""
         values = [survival(group) if self.side == "survival" else 1 - survival(group) for group in orthant]
-        return self.copula._at([(value, group.size) for value, group in zip(values, orthant)])
+        joined = self.copula._at([(value, group.size) for value, group in zip(values, orthant)])
+        return joined if self.copula._is_elementary else self.facts.rewrite(joined)
 
     def _unresolved(self, orthant: Orthant, at: Expr, facts: Facts) -> Expr:
         def survival(group: Group) -> Expr:

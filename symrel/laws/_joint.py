@@ -25,6 +25,7 @@ from symrel.algebra._facts import Facts
 from symrel.algebra._switches import break_points, smooth_branch
 from symrel.laws._described import Described
 from symrel.laws._time import TIME
+from symrel.laws._written import is_power_like
 
 __all__ = ["Group", "Joint", "JointLaw", "Orthant", "Side", "WrittenJoint", "members_of", "number_types"]
 
@@ -91,10 +92,9 @@ class Joint(ABC):
         """Return an orthant's probability at one time."""
         return right_limit(self.formula(orthant, at, facts), TIME, at, facts)
 
-    @property
-    def has_plain_tail(self) -> bool:
-        """Whether tails of finite index are known to have no logarithmic factor."""
-        return False
+    @abstractmethod
+    def has_plain_tails(self, orthants: Sequence[Orthant]) -> bool:
+        """Whether the orthants' tails, if of finite index, are known to have no logarithmic factor."""
 
     def on_own_side(self, upper: Orthant) -> Iterable[tuple[int, Orthant]]:
         """Yield weighted orthants on `side` that sum to the chance that all of `upper` survive."""
@@ -116,7 +116,6 @@ class WrittenJoint(Joint):
     parameters: tuple[Expr, ...]
     ranges: Facts
     side: Side = "survival"
-    plain: bool = False
 
     @property
     def facts(self) -> Facts:
@@ -126,9 +125,8 @@ class WrittenJoint(Joint):
     def ingredients(self) -> tuple[Expr, ...]:
         return self.parameters
 
-    @property
-    def has_plain_tail(self) -> bool:
-        return self.plain
+    def has_plain_tails(self, orthants: Sequence[Orthant]) -> bool:
+        return all(is_power_like(self._expression(orthant), TIME) for orthant in orthants)
 
     @cached_property
     def _known(self) -> dict[Orthant, Expr]:

@@ -321,7 +321,7 @@ class Law(Described, ABC):
         def compute(facts: Facts) -> Expr:
             if (found := self._quantile(level, facts)) is not None:
                 return compact(found)
-            is_early = sympy.Heaviside(self.survival(TIME) - (1 - level), 0, evaluate=False)
+            is_early = sympy.Heaviside(self.survival(TIME) - (1 - level), int(level == 0), evaluate=False)
             return unevaluated(is_early, TIME, ZERO, sympy.oo)
 
         return by_cases(compute, self._facts if level.is_number else self._facts.also(level > 0, level < 1))

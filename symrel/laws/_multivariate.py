@@ -18,7 +18,7 @@ from symrel.algebra._facts import Facts
 from symrel.laws._described import positive
 from symrel.laws._joint import JointLaw, Orthant, WrittenJoint, members_of, number_types
 from symrel.laws._time import TIME
-from symrel.laws._written import assumed_ranges, from_survival, is_power_like, probe, probe_times
+from symrel.laws._written import assumed_ranges, from_survival, probe, probe_times
 
 __all__ = ["Exchangeable", "MarshallOlkin", "MultivariatePareto", "exchangeable"]
 
@@ -49,9 +49,7 @@ class MultivariatePareto(JointLaw):
         return sympy.Add(1, *excess) ** -as_exponent(self.shape)
 
     def _over(self, components: Sequence[Label]) -> WrittenJoint:
-        return WrittenJoint(
-            (0,) * len(components), self._orthant, (self.shape,), Facts([self.shape > 0]), plain=True
-        )
+        return WrittenJoint((0,) * len(components), self._orthant, (self.shape,), Facts([self.shape > 0]))
 
 
 def _rate(value: Any, name: str) -> Expr:
@@ -155,7 +153,7 @@ class MarshallOlkin(JointLaw):
             return sympy.exp(-sympy.Add(*(rate * (TIME + _latest(times)) for times, rate in hits if times)))
 
         rates = tuple(rate for _, rate in shocks)
-        return WrittenJoint(types, orthant, rates, Facts(rate > 0 for rate in rates), plain=True)
+        return WrittenJoint(types, orthant, rates, Facts(rate > 0 for rate in rates))
 
 
 def _latest(delays: list[Expr]) -> Expr:
@@ -232,7 +230,7 @@ class Exchangeable(JointLaw):
             return formulas[groups[0].size - 1].xreplace({TIME: TIME + groups[0].delay})
 
         facts = assumed_ranges(whole, [TIME])
-        return WrittenJoint((0,) * len(formulas), orthant, formulas, facts, plain=is_power_like(whole, TIME))
+        return WrittenJoint((0,) * len(formulas), orthant, formulas, facts)
 
 
 def _check_diagonal(formulas: Sequence[Expr]) -> None:

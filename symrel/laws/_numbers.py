@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
-from functools import cache
+from functools import cache, partial
 from itertools import pairwise
 from typing import TYPE_CHECKING
 
@@ -20,6 +20,7 @@ from symrel._quadrature import quadrature
 from symrel._roots import crossing
 from symrel.algebra._elementary import right_limit
 from symrel.algebra._facts import Facts
+from symrel.algebra._switches import SWITCHES
 from symrel.laws._time import TIME, Curve, Quantity
 
 if TYPE_CHECKING:
@@ -227,6 +228,11 @@ def quantile(law: Law, q: Expr, digits: int) -> Expr:
 def _end_of_support(law: Law, starts: list[Expr], upper: bool) -> Expr:
     side: Quantity = "survival" if upper else "cdf"
     for start, end in pairwise([*starts, sympy.oo]):
+        formula = if_short(partial(law._formula, start, law._facts))
+        if formula is not None and formula.has(*SWITCHES):
+            raise SymrelError(
+                "the end of the support could not be located; ask for a quantile between 0 and 1"
+            )
         inside = start + 1 if end is sympy.oo else (start + end) / 2
         if value_of(law, side, inside)().is_zero() == upper:
             return start

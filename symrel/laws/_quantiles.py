@@ -11,6 +11,7 @@ from symrel.algebra._asymptotics import final_value
 from symrel.algebra._elementary import attempt, invert
 from symrel.algebra._facts import Facts
 from symrel.algebra._ring import Ring
+from symrel.algebra._switches import SWITCHES
 from symrel.laws._time import TIME
 
 if TYPE_CHECKING:
@@ -60,6 +61,8 @@ def exact_quantile(law: Law, q: Expr, facts: Facts) -> Expr | None:
     for start, end, formula in law._pieces_from(sympy.S.Zero, facts):
         if formula == 1:
             continue
+        if formula.has(*SWITCHES) and any(switch.has(TIME) for switch in formula.atoms(*SWITCHES)):
+            return None  # a break at an unknown time
         if q == 0:
             return start
         if formula.has(sympy.core.function.AppliedUndef):

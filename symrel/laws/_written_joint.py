@@ -3,7 +3,7 @@
 import random
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import product
 from typing import Any
 
@@ -21,7 +21,7 @@ from symrel.algebra._switches import break_points, smooth_branch
 from symrel.algebra._tidy import multiplied_out
 from symrel.laws._joint import JointLaw, Orthant, WrittenJoint, members_of, number_types
 from symrel.laws._time import TIME
-from symrel.laws._written import as_variable, assumed_ranges, is_power_like, probe, read_formula
+from symrel.laws._written import as_variable, assumed_ranges, probe, read_formula
 
 __all__ = ["from_joint_cdf", "from_joint_density", "from_joint_survival"]
 
@@ -64,11 +64,9 @@ class WrittenJointLaw(JointLaw):
             return facts.rewrite(result, lambda f: f.xreplace(point))
         for x in reversed(self._times):
             if self.kind == "density":
-                result = by_cases(
-                    lambda known, f=result, x=x: _integrate(f, x, times.get(x, ZERO), known), facts
-                )  # type: ignore[misc]
+                result = by_cases(partial(_integrate, result, x, times.get(x, ZERO)), facts)
             elif x not in times:
-                result = by_cases(lambda known, f=result, x=x: _at_infinity(f, x, known), facts)  # type: ignore[misc]
+                result = by_cases(partial(_at_infinity, result, x), facts)
         return result.xreplace(times) if self.kind == "cdf" else result
 
     def _is_symmetric_in(self, x: sympy.Symbol, y: sympy.Symbol) -> bool:
@@ -87,9 +85,8 @@ class WrittenJointLaw(JointLaw):
             return self._probability({times[i]: TIME + delay for i, delay in members_of(groups, types)})
 
         diagonal = self._function.xreplace({x: TIME + i for i, x in enumerate(times)})
-        plain = self.kind != "density" and is_power_like(self._function, *times)
         return WrittenJoint(
-            types, orthant, (diagonal,), self._assumed, "cdf" if self.kind == "cdf" else "survival", plain
+            types, orthant, (diagonal,), self._assumed, "cdf" if self.kind == "cdf" else "survival"
         )
 
     def _check(self) -> None:
@@ -148,7 +145,10 @@ def _read(kind: str, expr: Any, variables: Any) -> JointLaw:
             f"variables={brief(variables)} must be a sequence of symbols, or a mapping from labels"
         )
     labels = tuple(variables) if isinstance(variables, Mapping) else None
-    symbols = tuple(as_variable(x, "variable") for x in (variables if labels is None else variables.values()))
+    symbols = tuple(
+        as_variable(x, "variable")
+        for x in (variables.values() if isinstance(variables, Mapping) else variables)
+    )
     if len(set(symbols)) < len(symbols) or not symbols:
         raise ModelError(f"variables={brief(variables)} must give each component its own symbol")
     law = WrittenJointLaw(kind, read_formula(expr, symbols), symbols, labels)

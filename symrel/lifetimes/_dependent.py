@@ -31,7 +31,10 @@ Terms = list[tuple[int, Orthant]]
 class Expansion(Law):
     """A law whose survival function is a weighted sum of orthant probabilities of a joint law."""
 
-    _joint: Joint
+    @property
+    @abstractmethod
+    def _joint(self) -> Joint:
+        """The joint law of the components."""
 
     @property
     @abstractmethod
@@ -45,6 +48,10 @@ class Expansion(Law):
     @property
     def _ingredients(self) -> tuple[Expr, ...]:
         return self._joint.ingredients
+
+    @property
+    def _has_plain_tail(self) -> bool:
+        return self._joint.has_plain_tails([orthant for _, orthant in self._terms])
 
     def _sum(self, probability: Callable[[Orthant], Expr]) -> Expr:
         check_limit("terms", len(self._terms), "the sum over sets of components")

@@ -108,6 +108,10 @@ class Independent(Lifetime):
         return curve
 
     @property
+    def _has_plain_tail(self) -> bool:
+        return all(law._has_plain_tail for law in self._parts[0])
+
+    @property
     def _prefers_curves(self) -> bool:
         return not self._model[0]._diagram.is_wide
 
@@ -121,7 +125,9 @@ class Independent(Lifetime):
         return cheapest_path(diagram, [rates[kind] for kind in kinds], facts)
 
     def _partial_moment(self, order: Expr, start: Expr, facts: Facts) -> Expr:
-        return (self._sole_law or super())._partial_moment(order, start, facts)
+        if self._sole_law is not None:
+            return self._sole_law._partial_moment(order, start, facts)
+        return super()._partial_moment(order, start, facts)
 
     def _quantile(self, q: Expr, facts: Facts) -> Expr | None:
         """With one law for all, find the component's level at which the system has level q."""

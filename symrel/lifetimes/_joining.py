@@ -64,6 +64,10 @@ def lifetime(
             raise ModelError(f"{laws!r} is already a joint law; give it no copula")
         joint = laws._tabulated(len(labels)) if isinstance(laws, Exchangeable) else laws
         result = (Shocked if isinstance(joint, MarshallOlkin) else Dependent)(system, labels, joint)
+    elif isinstance(laws, Copula):
+        raise ModelError(
+            f"{laws!r} is a copula; give the components' laws, and it as copula= or survival_copula="
+        )
     else:
         marginals = per_component(laws, labels, as_law, "laws")
         result = (Independent if joining is None else Dependent)(system, labels, marginals, joining, side)

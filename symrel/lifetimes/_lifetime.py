@@ -52,10 +52,6 @@ class Lifetime(Law):
         return self._joint.ingredients
 
     @property
-    def _has_plain_tail(self) -> bool:
-        return self._joint.has_plain_tail
-
-    @property
     def _is_exchangeable(self) -> bool:
         return not any(self._joint.types)
 

@@ -13,7 +13,7 @@ from flint import arb
 from sympy import Expr
 
 from symrel.algebra._facts import Facts
-from symrel.laws._joint import Group
+from symrel.laws._joint import Group, Joint
 from symrel.laws._time import Curve, Quantity
 from symrel.lifetimes._dependent import Expansion, Terms
 from symrel.lifetimes._independent import Independent
@@ -64,8 +64,9 @@ class _Statistic(Expansion):
     r: int
     m: int
 
-    def __post_init__(self) -> None:
-        self._set(_joint=self.sample.whole._joint)
+    @property
+    def _joint(self) -> Joint:
+        return self.sample.whole._joint
 
     @cached_property
     def _terms(self) -> Terms:
@@ -91,7 +92,3 @@ class _Statistic(Expansion):
         """It decays as a series system of the components that must still work."""
         whole = self.sample.whole
         return whole._of_some(whole._components[: self.r], self.r)._decay(logarithmic, facts)
-
-    @property
-    def _has_plain_tail(self) -> bool:
-        return self._joint.has_plain_tail

@@ -25,7 +25,7 @@ from symrel.algebra._facts import Facts, by_cases
 from symrel.algebra._integrals import integral
 from symrel.algebra._switches import stretches
 from symrel.algebra._tidy import compact, ratio
-from symrel.laws._joint import Group, Orthant
+from symrel.laws._joint import Group, Joint, Orthant
 from symrel.laws._law import Law, as_law
 from symrel.laws._numbers import Number, area, if_short, require_numeric, value_of
 from symrel.laws._standard import LogNormal
@@ -128,12 +128,13 @@ class _Margin(Expansion):
     lifetime: Lifetime
     x: Expr
 
-    def __post_init__(self) -> None:
-        self._set(_joint=self.lifetime._joint)
+    @property
+    def _joint(self) -> Joint:
+        return self.lifetime._joint
 
     @property
     def _facts(self) -> Facts:
-        return self.lifetime._facts.also(self.x >= 0)
+        return self.lifetime._facts.also(self.x.is_number or self.x > 0)  # the formula extends to 0
 
     @property
     def _ingredients(self) -> tuple[Expr, ...]:
