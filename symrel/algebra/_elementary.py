@@ -5,6 +5,7 @@ from functools import cache
 from typing import TypeVar
 
 import sympy
+from sympy import Expr
 
 from symrel._deadline import within
 from symrel._limits import limit
@@ -35,7 +36,7 @@ def attempt(search: Callable[[], Result]) -> Result | None:
         return None
 
 
-def raised(base: sympy.Expr, exponent: sympy.Expr, facts: Facts) -> sympy.Expr:
+def raised(base: Expr, exponent: Expr, facts: Facts) -> Expr:
     """Return a real power, taken factor by factor where the factors are positive."""
     factors = [factor.as_base_exp() for factor in sympy.Mul.make_args(base)]
     if exponent.is_Integer or not all(facts.holds(b > 0) for b, _ in factors):
@@ -43,14 +44,14 @@ def raised(base: sympy.Expr, exponent: sympy.Expr, facts: Facts) -> sympy.Expr:
     return sympy.Mul(*(b ** (e * exponent) for b, e in factors))
 
 
-def split_powers(expression: sympy.Expr, x: sympy.Symbol, facts: Facts) -> sympy.Expr:
+def split_powers(expression: Expr, x: sympy.Symbol, facts: Facts) -> Expr:
     """Write each power such as ``(b / (x + b))**a`` with the linear function as its own base."""
     powers = (p for p in expression.atoms(sympy.Pow) if p.base.is_Mul or p.base.is_Pow)
     shifted = (p for p in powers if any(part.has(x) for part in p.base.atoms(sympy.Add)))
     return expression.xreplace({p: raised(p.base, p.exp, facts) for p in shifted})
 
 
-def monomial(expression: sympy.Expr, x: sympy.Symbol, facts: Facts) -> tuple[sympy.Expr, sympy.Expr] | None:
+def monomial(expression: Expr, x: sympy.Symbol, facts: Facts) -> tuple[Expr, Expr] | None:
     """Return (c, p) if the expression is ``c * x**p`` for positive x."""
     if not expression.has(x):
         return expression, sympy.S.Zero
@@ -70,11 +71,11 @@ def monomial(expression: sympy.Expr, x: sympy.Symbol, facts: Facts) -> tuple[sym
     return None
 
 
-def power_sum(expression: sympy.Expr, x: sympy.Symbol, facts: Facts) -> dict[sympy.Expr, sympy.Expr] | None:
+def power_sum(expression: Expr, x: sympy.Symbol, facts: Facts) -> dict[Expr, Expr] | None:
     """Return {p: c} if the expression is a sum of terms ``c * x**p``."""
     if whole := monomial(expression, x, facts):
         return {whole[1]: whole[0]}
-    found: dict[sympy.Expr, sympy.Expr] = {}
+    found: dict[Expr, Expr] = {}
     for term in sympy.Add.make_args(sympy.expand_mul(sympy.expand_multinomial(expression))):
         part = monomial(term, x, facts)
         if part is None:
@@ -83,7 +84,7 @@ def power_sum(expression: sympy.Expr, x: sympy.Symbol, facts: Facts) -> dict[sym
     return {p: c for p, c in found.items() if c != 0}
 
 
-def linear(expression: sympy.Expr, x: sympy.Symbol) -> tuple[sympy.Expr, sympy.Expr] | None:
+def linear(expression: Expr, x: sympy.Symbol) -> tuple[Expr, Expr] | None:
     """Return (a, b) if the expression is ``a + b * x``."""
     if not expression.has(x):
         return expression, sympy.S.Zero
@@ -101,7 +102,7 @@ def linear(expression: sympy.Expr, x: sympy.Symbol) -> tuple[sympy.Expr, sympy.E
     return None
 
 
-def invert(expression: sympy.Expr, x: sympy.Symbol, value: sympy.Expr, facts: Facts) -> sympy.Expr | None:
+def invert(expression: Expr, x: sympy.Symbol, value: Expr, facts: Facts) -> Expr | None:
     """Return the x at which an expression takes a value in its range, by undoing one step at a time.
 
     The facts must confine x to an interval of positive numbers.
@@ -153,12 +154,12 @@ def substitute(expression: Expr, x: sympy.Symbol, value: Expr) -> Expr:
     return renamed(expression)
 
 
-def right_limit(expression: sympy.Expr, x: sympy.Symbol, point: sympy.Expr, facts: Facts) -> sympy.Expr:
+def right_limit(expression: Expr, x: sympy.Symbol, point: Expr, facts: Facts) -> Expr:
     """Return the value of an expression at ``x = point``, or its limit from the right where it has none."""
     if point.is_Symbol and not expression.has(point):
         return substitute(expression, x, point)
 
-    def vanishes(part: sympy.Expr) -> bool:
+    def vanishes(part: Expr) -> bool:
         return part.has(x) and not part.has(sympy.Integral) and substitute(part, x, point) == 0
 
     powers = [p for p in expression.atoms(sympy.Pow) if not p.exp.is_positive and vanishes(p.base)]
@@ -174,7 +175,7 @@ def right_limit(expression: sympy.Expr, x: sympy.Symbol, point: sympy.Expr, fact
     return sympy.Limit(expression, x, point, "+")
 
 
-def _limit(expression: sympy.Expr, x: sympy.Symbol, point: sympy.Expr, facts: Facts) -> sympy.Expr | None:
+def _limit(expression: Expr, x: sympy.Symbol, point: Expr, facts: Facts) -> Expr | None:
     if expression.free_symbols <= {x} and point.is_number:
         return sympy.limit(expression, x, point, "+")  # with no parameters, SymPy has nothing to guess
     if any(p.base.has(x) and not p.exp.is_number for p in expression.atoms(sympy.Pow)):

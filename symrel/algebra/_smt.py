@@ -1,7 +1,7 @@
 """Asking z3 whether relations between real symbols have no solution.
 
 Whatever z3 cannot express becomes a fresh unknown, constrained by its sign alone. That only
-adds solutions, so "impossible" is always true.
+adds solutions, so "impossible" is always true. Points where a denominator is 0 do not count.
 """
 
 import math
@@ -92,7 +92,13 @@ def _translate(expression: sympy.Basic) -> Translation:
     if expression.is_Pow and expression.exp.is_Integer and abs(expression.exp) <= 64:
         base, known = _translate(expression.base)
         product = math.prod([base] * (abs(int(expression.exp)) - 1), start=base)
-        return product if expression.exp > 0 else 1 / product, known
+        return (product, known) if expression.exp > 0 else (1 / product, (*known, base != 0))
+    if isinstance(expression, sympy.exp):  # exp(-2 t) is the square of exp(-t)
+        multiple, rest = expression.exp.as_coeff_Mul()
+        if multiple.is_Integer and 1 < abs(multiple) <= 16 and rest != 1:
+            return _translate(
+                sympy.Pow(sympy.exp(sympy.sign(multiple) * rest), abs(multiple), evaluate=False)
+            )
     if expression.func not in _OPERATIONS:
         return _unknown(expression)
     terms, facts = zip(*map(_translate, expression.args))

@@ -146,6 +146,13 @@ def _is_rational(expression: Expr) -> bool:
     )
 
 
+def _looks_negative(expression: Expr) -> bool:
+    """Whether a formula is negative when its symbols are small and positive. It only chooses a sign to print."""
+    symbols = sorted(expression.free_symbols, key=sympy.default_sort_key)
+    value = expression.xreplace({symbol: sympy.Float(1 / (7.3 + i)) for i, symbol in enumerate(symbols)})
+    return bool(value.is_Float and value < 0)
+
+
 def ratio(numerator: Expr, denominator: Expr, x: sympy.Symbol) -> Expr:
     """Return a quotient of two sums, with their common factors cancelled."""
     if numerator == 0 or denominator == 1 or numerator.has(sympy.Integral, sympy.oo):
@@ -160,6 +167,8 @@ def ratio(numerator: Expr, denominator: Expr, x: sympy.Symbol) -> Expr:
     for side, exponent in ((top / common, 1), (bottom / common, -1)):
         content = side.term_content() * (1 if side.coeffs()[-1] > 0 else -1)
         rest = ring.expression(side / content)
+        if not few and not rest.has(x) and _looks_negative(rest):
+            content, rest = -content, -rest
         outside, inside = common_factor(rest) if few else rest.as_content_primitive()
         factors += [(outside * ring.expression(content)) ** exponent, collected(inside, x) ** exponent]
     whole = sympy.Mul(*factors)

@@ -1,17 +1,30 @@
 """Clipping a bound to the range of a probability."""
 
 import sympy
+from sympy import Expr
+
+from symrel.algebra._facts import Facts
 
 __all__ = ["at_least_zero", "at_most_one"]
 
 
-def at_least_zero(value: sympy.Expr) -> sympy.Expr:
-    """Return max(0, value), row by row for a `Piecewise`."""
-    if value.is_Piecewise:
-        return sympy.Piecewise(*((at_least_zero(row), condition) for row, condition in value.args))
-    return sympy.Max(0, value, evaluate=value.is_number)
+def at_least_zero(value: Expr, facts: Facts) -> Expr:
+    """Return max(0, value), or the value if it is known not to be negative."""
+    return (
+        value
+        if _is_short(value) and facts.holds(value >= 0)
+        else sympy.Max(0, value, evaluate=value.is_number)
+    )
 
 
-def at_most_one(value: sympy.Expr) -> sympy.Expr:
-    """Return min(1, value)."""
-    return sympy.Min(1, value, evaluate=value.is_number)
+def at_most_one(value: Expr, facts: Facts) -> Expr:
+    """Return min(1, value), or the value if it is known not to exceed 1."""
+    return (
+        value
+        if _is_short(value) and facts.holds(value <= 1)
+        else sympy.Min(1, value, evaluate=value.is_number)
+    )
+
+
+def _is_short(value: Expr) -> bool:
+    return len(value.free_symbols) <= 4 and sympy.count_ops(value) <= 100

@@ -22,6 +22,8 @@ from symrel._exact import probability
 from symrel._labels import per_component
 from symrel._limits import check_limit
 from symrel._precision import to_digits
+from symrel.algebra._facts import Facts
+from symrel.algebra._tidy import compact
 from symrel.bounds._clipping import at_least_zero, at_most_one
 from symrel.laws._joint import number_types
 from symrel.lifetimes._tails import lightest_counts
@@ -36,9 +38,18 @@ def read_reliabilities(system: System, p: Any) -> tuple[Expr, ...]:
     return per_component(p, as_system(system).components, probability, "p")
 
 
-def _greatest(values: Iterable[Expr]) -> Expr:
+def _ranges(p: Iterable[Expr]) -> Facts:
+    return Facts(bound for x in p if not x.is_number for bound in (x >= 0, x <= 1))
+
+
+def _greatest(values: Iterable[Expr], facts: Facts) -> Expr:
     distinct = set(values) or {sympy.S.Zero}
-    return max(distinct) if all(v.is_number for v in distinct) else sympy.Max(*distinct, evaluate=False)
+    if all(value.is_number for value in distinct):
+        return max(distinct)
+    are_comparable = len(set().union(*(value.free_symbols for value in distinct))) <= 2 or all(
+        sympy.count_ops(value) <= 1 for value in distinct
+    )
+    return facts.greatest(distinct) if are_comparable else sympy.Max(*distinct, evaluate=False)
 
 
 def _run_length(system: System) -> int:
@@ -55,13 +66,20 @@ def _run_length(system: System) -> int:
 
 
 def orthant(
-    system: System, p: Any, digits: int | None = None, *, clip: bool = True, side: str = "both"
+    system: System,
+    p: Any,
+    digits: int | None = None,
+    *,
+    clip: bool = True,
+    side: str = "both",
+    given: Any = (),
 ) -> Any:
     """Return (lower, upper) for a linear consecutive k-out-of-n:G system with positive orthant dependence.
 
     The lower bound needs ``2k >= n``, and that any set of components is jointly up at least as
     often as if they were independent. The upper bound needs this of pairs only, and holds for
-    every k. ``side="lower"`` or ``"upper"`` returns that bound alone.
+    every k. ``side="lower"`` or ``"upper"`` returns that bound alone. `given` takes relations
+    between symbols, which settle which component of a window is the weakest.
 
     >>> sr.bounds.orthant(sr.consecutive(2, 3, kind="G"), 0.9)
     (18/25, 99/100)
@@ -72,13 +90,17 @@ def orthant(
     k, n, q = _run_length(system), len(p), [1 - x for x in p]
     if 2 * k < n and side != "upper":
         raise ModelError(f'the lower orthant bound needs 2k >= n, but k={k} and n={n}; ask for side="upper"')
-    longer, exact = range(n - k), range(n - k + 1)
-    lower = sympy.Add(
-        k - n, *(_greatest(q[i : i + k + 1]) for i in longer), *(sympy.Mul(*p[i : i + k]) for i in exact)
-    )
-    upper = sympy.Add(1, -_greatest(q[n - k :]), *(q[i + k] * (1 - _greatest(q[i : i + k])) for i in longer))
+    facts = _ranges(p).given(given)
+
+    def weakest(start: int, length: int) -> Expr:
+        return _greatest(q[start : start + length], facts)
+
+    products = (sympy.Mul(*p[i : i + k]) for i in range(n - k + 1))
+    lower = sympy.Add(k - n, *(weakest(i, k + 1) for i in range(n - k)), *products)
+    upper = sympy.Add(1, -weakest(n - k, k), *(q[i + k] * (1 - weakest(i, k)) for i in range(n - k)))
+    lower, upper = (x if x.has(sympy.Max) else compact(x) for x in (lower, upper))
     if clip and k < n:
-        lower, upper = at_least_zero(lower), at_most_one(upper)
+        lower, upper = at_least_zero(lower, facts), at_most_one(upper, facts)
     bounds = {"lower": evaluate(lower, digits), "upper": evaluate(upper, digits)}
     return tuple(bounds.values()) if side == "both" else bounds[side]
 
@@ -141,9 +163,8 @@ def _best_path(system: System, p: Sequence[Expr]) -> Expr:
     if all(x.is_Rational for x in p):
         return system._diagram.fold(sympy.S.Zero, sympy.S.One, lambda i, low, high: max(low, p[i] * high))
     values = list(dict.fromkeys(p))
-    return _greatest(
-        sympy.Mul(*map(pow, values, counts)) for counts in lightest_counts(system._diagram, number_types(p))
-    )
+    paths = lightest_counts(system._diagram, number_types(p))
+    return _greatest((sympy.Mul(*map(pow, values, counts)) for counts in paths), _ranges(p))
 
 
 def min_max(system: System, p: Any, digits: int | None = None, *, clip: bool = True) -> tuple[Expr, Expr]:

@@ -92,7 +92,7 @@ def hunter_worsley(T: Lifetime, t: Any, digits: int | None = None, *, clip: bool
         bound = (windows - 1) * two - (windows - 2) * one
         if not clip or (windows <= 2 and not pattern.circular):
             return bound
-        return bound.max(arb(0)) if isinstance(bound, arb) else at_least_zero(bound)
+        return bound.max(arb(0)) if isinstance(bound, arb) else at_least_zero(bound, T._facts)
 
     return _combine(T, pattern, t, digits, formula)
 

@@ -98,7 +98,7 @@ class Lifetime(Law):
 
     def __str__(self) -> str:
         laws = self._call[1]["laws"]
-        text = f"{len(set(laws.values()))} different laws" if isinstance(laws, dict) else str(laws)
+        text = f"{len(set(laws.values()))} different laws" if isinstance(laws, dict) else _in_brief(laws)
         joined = f", {'survival ' * (self._side == 'survival')}copula {self._copula}" if self._copula else ""
         return f"lifetime of {self.system} with {text}{joined}"
 
@@ -115,3 +115,13 @@ class Lifetime(Law):
         if self._copula:
             shown += rf"\text{{, {'survival ' * (self._side == 'survival')}copula }}{self._copula._latex_()}"
         return rf"\text{{lifetime of {latex_text(str(self.system))} with }}{shown}"
+
+
+def _in_brief(law: Law | JointLaw) -> str:
+    """Return a law as text, or only its kind if its formula is long."""
+    name, text = law._call[0], str(law)
+    return (
+        f"a given {name.removeprefix('from_').replace('_', ' ')}"
+        if name.startswith("from_") and len(text) > 80
+        else text
+    )

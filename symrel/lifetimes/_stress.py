@@ -206,6 +206,3 @@ def residual_strength(T: Law, stress: Any, x: Any, digits: int | None = None, *,
     if result is None:
         raise ModelError(never)
     return result
-
-
-_atoms = point_masses

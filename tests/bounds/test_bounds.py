@@ -11,7 +11,7 @@ import sympy
 import z3
 from hypothesis import given
 from hypothesis import strategies as st
-from sympy import Max, Rational
+from sympy import Rational
 
 import symrel as sr
 from symrel import bounds
@@ -54,7 +54,14 @@ def test_clipping_and_symbols():
     assert bounds.hunter_worsley(T, t, clip=False).subs(t, Rational(1, 2)) == raw
     assert bounds.product_approximation(T, 2) == 0 and bounds.product_approximation(T, 2, digits=5).is_zero
     assert bounds.min_max(sr.bridge(), p) == (p**2, 1 - (1 - p) ** 2)
-    assert bounds.orthant(sr.consecutive(2, 3, kind="G"), p)[0] == Max(0, 2 * p**2 - p)
+    system = sr.consecutive(2, 3, kind="G")
+    assert [bounds.orthant(system, p)[0].subs(p, x) for x in (Rational(1, 4), Rational(3, 4))] == [
+        0,
+        Rational(3, 8),
+    ]
+    for x in (p, sympy.exp(-t)):
+        lower, upper = bounds.orthant(system, [x, x**2, x**3])
+        assert lower == x**5 and sympy.expand(upper - 1 + (1 - x**2) * (1 - x**3)) == 0
 
 
 def by_z3(labels, works, chances, orthant):

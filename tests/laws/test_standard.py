@@ -94,6 +94,7 @@ def test_known_formulas():
     assert sr.Weibull(shape=a, scale=b).limiting_hazard() == Piecewise((oo, a > 1), (0, a < 1), (1 / b, True))
     assert sr.Lomax(shape=a, scale=b).mean() == Piecewise((b / (a - 1), a > 1), (oo, True))
     assert sr.Lomax(shape=a, scale=b).mean(given=[a > 2]) == b / (a - 1)
+    assert sr.Lomax(shape=1 / a, scale=b / a).mean(given=[a < 1]) == b / (1 - a)
     assert sr.Exponential(rate=a).quantile(r) == -log(1 - r) / a
     assert sr.Uniform(low=a, high=b).quantile(0) == a and sr.Uniform(low=a, high=b).quantile(1) == b
 
