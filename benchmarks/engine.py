@@ -116,9 +116,10 @@ def _rows(words: list[str]) -> Iterator[list[str]]:
         yield row(
             work, max(run.seconds for run in runs), max(run.megabytes for run in runs), right, (15, 2000)
         )
-    if is_chosen(work := "`import symrel`, against 1.3 times `import sympy`"):
+    if is_chosen(work := "Import and a first system, against 1.3 times `import sympy`"):
         ours, base = (
-            measure(python_running, f"import {name}", "", repeats=5) for name in ("symrel", "sympy")
+            measure(python_running, statement, "", repeats=5)
+            for statement in ("import symrel; symrel.series(2)", "import sympy")
         )
         yield row(work, ours.seconds, ours.megabytes, True, (round(1.3 * base.seconds, 2), 300))
 

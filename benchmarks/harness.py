@@ -21,7 +21,7 @@ PUBLIC_DATA = Path(__file__).resolve().parents[2] / "shared" / "outside"
 
 
 class Measurement(NamedTuple):
-    """What a job returned, its CPU time (child processes included), and the peak memory of its process."""
+    """What a job returned, its CPU time and its peak memory, child processes included."""
 
     answer: Any
     seconds: float
@@ -67,10 +67,13 @@ def _cpu_seconds() -> float:
 
 
 def _peak_megabytes() -> float:
-    status = Path("/proc/self/status")
-    if status.exists():  # on Linux, getrusage would count the memory of the parent too
-        return int(status.read_text().split("VmHWM:")[1].split()[0]) / 2**10
-    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2**20
+    own, children = (
+        resource.getrusage(who).ru_maxrss for who in (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN)
+    )
+    if sys.platform == "darwin":
+        return max(own, children) / 2**20
+    # On Linux, getrusage would count the memory that the parent had when this process began.
+    return max(int(Path("/proc/self/status").read_text().split("VmHWM:")[1].split()[0]), children) / 2**10
 
 
 def _serve() -> None:

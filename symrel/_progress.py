@@ -35,15 +35,13 @@ def progress(items: Iterable[Item], description: str, total: int | None = None) 
     yield from remaining
 
 
-def wait_for(thread: threading.Thread, description: str) -> None:
-    """Wait for a thread, open to Ctrl-C, with a running clock once it has taken a few seconds."""
+def wait_for(finished: threading.Event, description: str) -> None:
+    """Wait for another thread, open to Ctrl-C, with a running clock after a few seconds."""
     start = time.monotonic()
-    while thread.is_alive() and not (time.monotonic() - start >= _QUIET_SECONDS and _is_watched()):
-        thread.join(_TICK_SECONDS)
-    if thread.is_alive():
-        from tqdm import tqdm
+    while not finished.wait(_TICK_SECONDS):
+        if time.monotonic() - start > _QUIET_SECONDS and _is_watched():
+            from tqdm import tqdm
 
-        with tqdm(desc=description, bar_format="{desc}: {elapsed}", leave=False) as clock:
-            while thread.is_alive():
-                thread.join(_TICK_SECONDS)
-                clock.update()
+            with tqdm(desc=description, bar_format="{desc}: {elapsed}", leave=False) as clock:
+                while not finished.wait(_TICK_SECONDS):
+                    clock.update()

@@ -104,8 +104,9 @@ def test_progress_shows_on_a_terminal_alone(terminal, monkeypatch):
     monkeypatch.setattr(_progress, "_QUIET_SECONDS", 0)
     assert clique().reliability(0.5) * 2**15 == 26704
     assert ("sweeping the network" in stream.getvalue()) == terminal == bool(stream.getvalue())
-    (thread := threading.Thread(target=time.sleep, args=[0.2])).start()
-    _progress.wait_for(thread, "sleeping")
+    finished = threading.Event()
+    threading.Timer(0.5, finished.set).start()
+    _progress.wait_for(finished, "sleeping")
     assert ("sleeping: 00:0" in stream.getvalue()) == terminal
 
 

@@ -174,9 +174,12 @@ def race(
 def _in_thread(work: Callable[[], Result], levels: int, what: str) -> Result:
     """Return ``work()``, done on a stack that lets OxiDD recurse through all the levels.
 
-    Ctrl-C returns at once, and the thread ends when its current operation does.
+    Ctrl-C returns at once, and the thread ends when its current operation does. Python waits for
+    that before it exits, since OxiDD crashes if it returns to an interpreter that has shut down.
     """
     outcome: Future[Result] = Future()
+    finished = threading.Event()
+    outcome.add_done_callback(lambda _: finished.set())
 
     def run() -> None:
         try:
@@ -184,7 +187,7 @@ def _in_thread(work: Callable[[], Result], levels: int, what: str) -> Result:
         except BaseException as error:
             outcome.set_exception(error)
 
-    thread = threading.Thread(target=contextvars.copy_context().run, args=(run,), daemon=True)
+    thread = threading.Thread(target=contextvars.copy_context().run, args=(run,), daemon=False)
     try:
         with _settings:
             before = threading.stack_size((8 + levels * _STACK_BYTES_PER_LEVEL // 2**20) * 2**20)
@@ -192,7 +195,7 @@ def _in_thread(work: Callable[[], Result], levels: int, what: str) -> Result:
                 thread.start()
             finally:
                 threading.stack_size(before)
-        wait_for(thread, f"working on {what}")
+        wait_for(finished, f"working on {what}")
     except BaseException:
         if thread.ident is not None and not outcome.done():
             ctypes.pythonapi.PyThreadState_SetAsyncExc(

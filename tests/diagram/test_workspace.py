@@ -48,3 +48,19 @@ thread.start()
 thread.join()
 """
     assert run(script) == ["True", "5998"]
+
+
+def test_a_clean_exit_straight_after_ctrl_c():
+    script = """
+import random, signal
+import numpy, oxidd, symrel as sr
+rng = random.Random(0)
+system = sr.from_cut_sets(rng.sample(range(200), 4) for _ in range(1000))
+signal.signal(signal.SIGALRM, signal.default_int_handler)
+signal.setitimer(signal.ITIMER_REAL, 0.7)
+try:
+    system.signature()
+except KeyboardInterrupt:
+    print("stopped")
+"""
+    assert run(script) == ["stopped"]
