@@ -25,6 +25,7 @@ from symrel.proofs._deduction import Deduction, HasSigns, Obstacle, Premise, Rou
 from symrel.proofs._numbers import Values
 from symrel.proofs._profile import Profile
 from symrel.proofs._region import Region, read_given
+from symrel.proofs._riemann import NoReversal
 from symrel.proofs._search import line, samples, scan
 from symrel.proofs._systems import SystemCriterion, check_systems
 from symrel.proofs._text import Text, say
@@ -65,7 +66,7 @@ class Ageing(AboutLifetimes):
     name: str
     given: Region
 
-    last_resorts = ("opposite class",)
+    last_resorts = ("opposite class", "Riemann sums")
 
     def statement(self) -> Text:
         return say(f"@ is {self.name}@", self.laws[0], hypotheses(self.given))
@@ -76,6 +77,7 @@ class Ageing(AboutLifetimes):
             return routes | {
                 "stronger class": self.by_cases(self._stronger),
                 "opposite class": self.by_cases(self._opposite),
+                "Riemann sums": self._riemann_sums,
             }
         if self.name in _STRONGER:
             return routes | {"stronger class": self._stronger}
@@ -131,6 +133,10 @@ class Ageing(AboutLifetimes):
             raise Obstacle
         words = say(f"{name} implies {self.name}, so it is enough to prove that.")
         return Route(words, [Premise(self.changed(name=name), say(""))], refutes=False)
+
+    def _riemann_sums(self) -> Route:
+        sums = NoReversal(self.timeline, _TRENDS[self.name][1])
+        return Route(say(""), [Premise(sums, say(""))], proves=False)
 
     def _opposite(self) -> Route:
         if not self.laws[0]._moment_is_finite(sympy.S.One, self.timeline.facts):

@@ -17,6 +17,7 @@ from symrel.laws._law import Law
 from symrel.proofs._claims import Claim, hypotheses
 from symrel.proofs._deduction import HasSigns, Obstacle, Premise, Route, Routes
 from symrel.proofs._region import Region
+from symrel.proofs._riemann import NoReversal
 from symrel.proofs._systems import SystemCriterion, order_words
 from symrel.proofs._text import Text, say
 from symrel.proofs._timeline import AboutLifetimes, Quotient, Span, as_iid, independent_parts
@@ -47,7 +48,7 @@ class LifetimeOrder(AboutLifetimes):
     order: str
     given: Region
 
-    last_resorts = ("means", "large times")
+    last_resorts = ("Riemann sums", "means", "large times")
 
     def statement(self) -> Text:
         return say("@@", order_words(self.laws, self.order), hypotheses(self.given))
@@ -63,6 +64,7 @@ class LifetimeOrder(AboutLifetimes):
                 "stronger order": self._stronger,
                 **routes,
                 "hazard crossings": self.by_cases(self._crossings),
+                "Riemann sums": self._riemann_sums,
                 "means": self.by_cases(self._means),
             }
         return routes | {"large times": self.by_cases(self._large_times)}
@@ -118,6 +120,9 @@ class LifetimeOrder(AboutLifetimes):
         return Route(
             say("Reliability increases with that of each independent component."), premises, refutes=False
         )
+
+    def _riemann_sums(self) -> Route:
+        return Route(say(""), [Premise(NoReversal(self.timeline), say(""))], proves=False)
 
     def _means(self) -> Route:
         line = self.timeline

@@ -14,7 +14,7 @@ from symrel._exact import rational
 from symrel.algebra._signs import sign_chart
 from symrel.proofs._integrals import integral_ball, rational_integrand
 
-__all__ = ["SIGNS", "Values", "enclosure", "sign_of", "truth"]
+__all__ = ["SIGNS", "Values", "enclosed", "enclosure", "sign_of", "truth"]
 
 Values = Mapping[sympy.Symbol, sympy.Expr]
 
@@ -78,6 +78,13 @@ def _ball(expression: sympy.Expr, point: dict[sympy.Symbol, arb]) -> arb:
     if not all(ball(x, point).is_finite() for x in arguments):  # a bounded function would hide the fault
         return arb.nan()
     return ball(expression, point)
+
+
+def enclosed(expression: sympy.Expr, values: Values) -> arb:
+    """Return a proved ball around a value, at the working precision, or NaN."""
+    if not all(map(_is_enclosable, (expression, *values.values()))) or expression.free_symbols - set(values):
+        return arb.nan()
+    return _ball(expression, {x: _ball(number, {}) for x, number in values.items()})
 
 
 def enclosure(number: sympy.Expr) -> tuple[sympy.Expr, sympy.Expr] | None:

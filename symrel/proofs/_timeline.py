@@ -79,6 +79,9 @@ class Timeline:
     laws: tuple[Law, ...]
     region: Region
 
+    def __getstate__(self) -> dict[str, Any]:
+        return {"laws": self.laws, "region": self.region}
+
     @cached_property
     def facts(self) -> Facts:
         return Facts(self.region.conditions)

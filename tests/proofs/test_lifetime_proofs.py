@@ -190,6 +190,21 @@ def test_mrl_is_decided_on_both_sides_of_equal_means():
         assert decided(sr.prove_order(T, sr.from_survival(exp(-(t**2) / scale), t), "mrl")) is holds
 
 
+def test_mrl_is_refuted_with_no_formula_for_the_integral():
+    T = sr.lifetime(sr.series(2), [W(half), W(3)])
+    for name, sign in (("DMRL", 1), ("IMRL", -1)):
+        verdict = sr.prove_ageing(T, name)
+        assert decided(verdict) is False
+        early, late = (T.mean_residual_life(time, digits=6) for time in verdict.witness["times"])
+        assert sign * (late - early) > 0
+    other = sr.lifetime(sr.series(2), [W(2, 2), W(3, half)])
+    verdict = sr.prove_order(other, T, "mrl")
+    assert decided(verdict) is False
+    assert other.mean_residual_life(verdict.witness[t], digits=6) > T.mean_residual_life(
+        verdict.witness[t], digits=6
+    )
+
+
 def test_atoms():
     def mixed(start, end):
         return sr.from_survival(end + (start - end) * exp(-t), t)

@@ -41,6 +41,7 @@ def verdicts():
         sr.prove_ageing(sr.LogNormal(mu=0, sigma=1), "bathtub hazard"),
         sr.prove_ageing(sr.Gamma(shape=2.5, rate=1), "bathtub hazard"),
         sr.prove_ageing(sr.bridge(), "IFRA"),
+        sr.prove_ageing(sr.lifetime(sr.series(2), [sr.Weibull(shape=k, scale=1) for k in (0.5, 3)]), "IMRL"),
         sr.prove(x**2 + y**2 >= x * y + x - 1),
         sr.prove(x**4 - x + 1 > 0),
         sr.prove(exp(x) >= 1 + x + x**2 / 2, x >= 0),
