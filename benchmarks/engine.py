@@ -24,7 +24,8 @@ CORNER_TO_CORNER_8 = 442196286688432698682908745730140
 
 def node_grid_signature(n: int) -> Callable[[], list[float]]:
     system = sr.from_graph(nx.Graph(grid(n, shuffled=True)), [(0, 0), (n - 1, n - 1)], "nodes")
-    types = {colour: [v for v in system.components if sum(v) % 2 == colour] for colour in (0, 1)}
+    nodes: Any = system.components
+    types = {colour: [v for v in nodes if sum(v) % 2 == colour] for colour in (0, 1)}
     table = system.survival_signature(types)
     a, b = map(len, types.values())
     states = sum(share * math.comb(a, i) * math.comb(b, j) for (i, j), share in table.items())

@@ -55,7 +55,8 @@ def graphillion_signature(size: list[int]) -> Callable[[], list[str]]:
     setset.set_universe(list(range(n)))
     cuts = [{i, *rest} for i in range(n) for rest in combinations(range(i + 1, min(i + m, n)), k - 1)]
     tolerated = setset({}).non_supersets(setset(cuts))
-    shares = [1, *(Fraction(tolerated.set_size(j).len(), math.comb(n, j)) for j in range(1, n + 1))]
+    counts = [1, *(tolerated.set_size(j).len() for j in range(1, n + 1))]
+    shares = [Fraction(count, math.comb(n, j)) for j, count in enumerate(counts)]
     return lambda: [str(a - b) for a, b in pairwise(shares)]
 
 
