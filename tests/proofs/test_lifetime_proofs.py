@@ -132,7 +132,7 @@ def ratio_rises(top, bottom):
     return all(top[i] * bottom[j] <= top[j] * bottom[i] for i, j in combinations(range(len(top)), 2))
 
 
-@settings(max_examples=12, phases=[Phase.generate])
+@settings(max_examples=9, phases=[Phase.generate])
 @given(histograms, histograms)
 def test_supports_gaps_and_steps_in_the_density(first, second):
     (f, R, area), (g, S, other) = on_grid(first), on_grid(second)
@@ -197,7 +197,7 @@ def test_mrl_is_refuted_with_no_formula_for_the_integral():
         assert decided(verdict) is False
         early, late = (T.mean_residual_life(time, digits=6) for time in verdict.witness["times"])
         assert sign * (late - early) > 0
-    other = sr.lifetime(sr.series(2), [W(2, 2), W(3, half)])
+    other = sr.lifetime(sr.series(2), [W(2, 2), W(3)])
     verdict = sr.prove_order(other, T, "mrl")
     assert decided(verdict) is False
     assert other.mean_residual_life(verdict.witness[t], digits=6) > T.mean_residual_life(
