@@ -11,6 +11,7 @@ import sympy
 from symrel._deadline import within
 from symrel._errors import ModelError, SymrelError, brief
 from symrel._exact import rational
+from symrel._exponents import as_exponent
 from symrel._limits import check_limit, limit, too_large
 
 __all__ = [
@@ -27,7 +28,6 @@ __all__ = [
 
 DECIMAL = r"(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][-+]?[0-9]+)?"
 _SIGNED = re.compile(rf"[-+]?{DECIMAL}")
-_SMALL_ROOT = 64
 _NOT_REAL = (type(sympy.nan), type(sympy.zoo), type(sympy.I), sympy.AccumBounds)
 
 
@@ -108,12 +108,9 @@ def power(base: sympy.Expr, exponent: sympy.Expr) -> sympy.Expr:
         largest = max(_size(term.as_coeff_Mul()[0]) for term in sympy.Add.make_args(exponent))
         growth = max(_digits(base), math.log10(2))
         check_limit("number_digits", max(largest, _size(exponent)) * growth, "the power")
-    coefficient, rest = base.as_coeff_Mul(rational=True)
-    if exponent.is_Rational and exponent.q > _SMALL_ROOT and coefficient > 0:
-        # SymPy gathers the primes under one root, which for 8760**1.734567 takes millions of digits.
-        primes = sympy.factorrat(coefficient, limit=2**15).items()
-        return product(rest**exponent, *(sympy.Integer(p) ** (times * exponent) for p, times in primes))
-    return _checked(base**exponent)
+    if base.is_negative and exponent.is_integer is False:
+        raise ModelError(f"the power {exponent} of the negative {brief(base)} has no real value")
+    return _checked(base ** as_exponent(exponent))
 
 
 def piecewise(*cases: tuple[Any, Any]) -> sympy.Expr:

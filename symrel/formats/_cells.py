@@ -62,6 +62,8 @@ def _text(cell: Any, computed: Any, place: Place) -> str:
         raise place.error(
             f"the formula in {cell.coordinate} has no stored value; open the workbook and save it again"
         )
+    if type(value) in (int, float) and computed.number_format.endswith("%"):
+        return f"{100 * value:.15g}%"
     if isinstance(value, float):  # a spreadsheet shows 15 digits, and the rest is rounding
         return f"{value:.15g}"
     return "" if value is None else unicodedata.normalize("NFC", str(value))

@@ -1,5 +1,6 @@
 """Reading static fault trees in the Galileo format, with the extensions of Storm."""
 
+import math
 import re
 from collections.abc import Iterator, Sequence
 
@@ -8,6 +9,7 @@ import sympy
 from symrel._errors import ModelError, brief
 from symrel._exact import integer, probability
 from symrel._labels import Label
+from symrel._limits import check_limit
 from symrel.formats._constructors import CONSTRUCTORS
 from symrel.formats._draft import Draft
 from symrel.formats._expressions import Scope
@@ -82,6 +84,7 @@ def _value(given: dict[str, sympy.Expr], draft: Draft) -> Value:
             return probability(given["prob"], "prob")
         case ["lambda"] | ["lambda", "phases"]:
             phases = integer(given.get("phases", 1), "phases", least=1)
+            check_limit("number_digits", phases * math.log10(phases), "the factorial of phases")
             if given["lambda"] == 0:
                 return sympy.S.Zero
             if phases == 1:

@@ -135,7 +135,7 @@ class _Reader:
                 inner = path if item.tag == "model-data" else f"{path}{item['name']}."
                 stack += [(child, inner, private, depth + 1) for child in reversed(_content(item))]
             else:
-                raise item.unsupported("(fault trees, their data and common-cause groups are)")
+                raise item.unsupported("in a model of fault trees")
 
     def parameter(self, reference: Element, path: str) -> _Definition:
         if (found := self.parameters.find(reference["name"], path)) is None:

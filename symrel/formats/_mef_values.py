@@ -167,7 +167,7 @@ class Evaluator:
         if tag in ("ite", "switch"):
             return self._choice(item, lambda inner: self.expression(inner, parameter, depth + 1))
         if tag == "periodic-test" and len(item.children) == 11:
-            raise item.unsupported("with 11 arguments, on whose meaning tools differ (4 or 5 are)")
+            raise item.unsupported("with 11 arguments, only with 4 or 5")
         if (function := _OF_NUMBERS.get(tag) or _OF_CONDITIONS.get(tag)) is None:
             raise item.unsupported("in an expression")
         if tag in DEVIATES:

@@ -7,6 +7,7 @@ from itertools import count
 import sympy
 
 from symrel._errors import ModelError, brief
+from symrel._exponents import LongExponent
 from symrel._labels import Label
 from symrel.formats._mef import LABEL, NAME, TIME_KEY, TOP
 from symrel.formats._mef_values import RELATIONS, SAME_NAME
@@ -39,6 +40,8 @@ def _expression(value: sympy.Basic) -> Element:
         if (decimal := as_decimal(value)) is not None:
             return element("float", value=str(decimal).lower())
         return element("div", *map(_expression, value.as_numer_denom()))
+    if isinstance(value, LongExponent):
+        return _expression(value.value)
     if value == TIME:
         return element("system-mission-time")
     if value is sympy.E:

@@ -109,7 +109,7 @@ class Speller:
             self.declarations[name] = " ".join(words)
 
     def formula(self, expression: sympy.Expr) -> str:
-        """Return a formula, having checked that it reads back as itself."""
+        """Return a formula, having checked that it can be read back with the same symbols."""
         if expression.is_Rational and (decimal := as_decimal(expression)) is not None:
             return str(decimal).lower()
         for symbol in sorted(expression.free_symbols, key=sympy.default_sort_key):

@@ -33,6 +33,7 @@ _USED = {
     "components": (),
 }
 _UNITS = re.compile(r"[-: ]*|%|\([^(),]*\)|\[[^][,]*\]|1/[hy]\w*|hours?|years?|FIT")
+_WITH_COMMA = re.compile(r"(?<![\w.,])[0-9][0-9.]*+(?:,[0-9][0-9.]*+)++(?:[eE][-+]?[0-9]+)?")
 _SEPARATORS = re.compile(r"[,;|\n]")
 _VOTE = re.compile(
     r"(?:atleast|vote|voting|vot|koutofn|kofn|kn)?\(?([0-9]{0,9})(?:(/|outof|of|oo)([0-9]{1,9}))?\)?"
@@ -105,10 +106,12 @@ class Table:
         """Return the probability or law in a row."""
 
         def number(role: str) -> Any:
-            return cell_number(record[role], self._mark) * unit_of(self.header.cells[self.columns[role][0]])
+            unit = unit_of(self.header.cells[self.columns[role][0]])
+            return cell_number(record[role], self._mark) * (1 if record[role].endswith("%") else unit)
 
-        if self.delimiter != "," and "parameters" in record:
-            record = record | {"parameters": re.sub(r"(?<=[0-9]),(?=[0-9])", ".", record["parameters"])}
+        if (listed := record.get("parameters")) and "(" not in listed:
+            exact = _WITH_COMMA.sub(lambda numeral: f"({cell_number(numeral[0], self._mark)})", listed)
+            record = record | {"parameters": exact}
         return quantity(record, number, structure)
 
 

@@ -27,7 +27,7 @@ from symrel.diagram._derivatives import gradient
 from symrel.laws._law import Law
 from symrel.laws._numbers import area, if_short, require_numeric
 from symrel.laws._time import TIME, Curve
-from symrel.lifetimes._stress import _atoms
+from symrel.lifetimes._stress import point_masses
 from symrel.structures._system import System
 
 __all__ = ["causes"]
@@ -97,7 +97,7 @@ def causes(system: System, laws: Sequence[Law] | None, digits: int | None) -> li
     distinct = dict(zip(laws, system.components))
     facts = Facts(relation for law in distinct for relation in law._facts.relations)
     for law, label in distinct.items():
-        if by_cases(lambda known, law=law: sympy.Integer(len(_atoms(law, known))), facts) != 0:  # type: ignore[misc]
+        if by_cases(lambda known, law=law: sympy.Integer(len(point_masses(law, known))), facts) != 0:  # type: ignore[misc]
             raise ModelError(
                 f"the law of {brief(label)} has a jump, so components can fail together and none is the "
                 'cause; give continuous laws, or ask for "criticality"'

@@ -22,6 +22,7 @@ from symrel._exact import probability, rational
 from symrel._labels import Label, per_component, position, unknown_label
 from symrel._precision import all_to_digits, check_digits
 from symrel.algebra._ring import Ring
+from symrel.diagram._counting import counts_by_size
 from symrel.diagram._derivatives import chain_rule, gradient
 from symrel.diagram._diagram import Diagram
 from symrel.diagram._modules import Module, Modules
@@ -146,6 +147,20 @@ def _to_digits(
     return [sympy.oo if i in infinite else value for i, value in enumerate(values)]
 
 
+def _rest_of_a_cut(diagram: Diagram) -> Callable[[_Rationals, list[Any]], list[Any]]:
+    """Return what gives, for each input, the chance that the rest of some cut set with it has failed."""
+    family, n = minimal_solutions(diagram), len(diagram.levels)
+    counts = counts_by_size(family)
+    if sum(counts) == 1:  # an "and" gate, in which the rest has failed just when the input is critical
+        alone = Modules(n, (Module(diagram, tuple(range(n))),))
+        return lambda arithmetic, q: gradient(alone, q, arithmetic.one, arithmetic.multiply)[1]
+    if not any(counts[2:]):  # an "or" gate, in which there is no rest
+        relevant = diagram.relevant()
+        return lambda arithmetic, q: [arithmetic.one * int(i in relevant) for i in range(n)]
+    unions = unions_by_member(family)
+    return lambda arithmetic, q: [arithmetic.probability(union, q) for union in unions]
+
+
 def _by_cut_sets(system: System) -> Callable[[_Rationals], Fractions]:
     """Return the Fussell-Vesely fractions.
 
@@ -156,13 +171,11 @@ def _by_cut_sets(system: System) -> Callable[[_Rationals], Fractions]:
     if any(isinstance(gate.rule, Not) for gate in system._gate.bottom_up()):  # a module may be decreasing
         failure = Modules(n, (Module(failure.joined(), tuple(range(n))),))
     diagrams = {id(part.diagram): part.diagram for part in failure.parts}
-    rests = {key: unions_by_member(minimal_solutions(diagram)) for key, diagram in diagrams.items()}
+    rests = {key: _rest_of_a_cut(diagram) for key, diagram in diagrams.items()}
 
     def fractions(arithmetic: _Rationals) -> Fractions:
         def local(diagram: Diagram, q: list[Any]) -> tuple[Any, list[Any]]:
-            return arithmetic.probability(diagram, q), [
-                arithmetic.probability(x, q) for x in rests[id(diagram)]
-            ]
+            return arithmetic.probability(diagram, q), rests[id(diagram)](arithmetic, q)
 
         Q, chances = chain_rule(failure, arithmetic.q, arithmetic.one, arithmetic.multiply, local)
         return [(q * chance, Q) for q, chance in zip(arithmetic.q, chances)]
@@ -230,6 +243,9 @@ class _Joint(Mapping[tuple[Label, Label], sympy.Expr]):
         if i not in self._rows:
             self._rows[i] = self._row(i)
         return self._rows[i][j]
+
+    def get(self, pair: Any, default: Any = None) -> Any:
+        return self[pair] if pair in self else default  # noqa: SIM401
 
     def __contains__(self, pair: object) -> bool:
         known = self._system._positions

@@ -64,6 +64,7 @@ def test_a_root_of_high_order_is_quick():
         ("Exponential(rate=lambda)", sr.Exponential(rate=Symbol("lambda"))),
         ("FGM({2: a, 3: -a})", sr.FGM({2: a, 3: -a})),
         ("from_survival(exp(-t**2), t)", sr.from_survival(sympy.exp(-(t**2)), t)),
+        ("from_survival(Fbar(t), t)", sr.from_survival(sympy.Function("Fbar")(t), t)),
         ("from_generator(1/u - 1, u)", sr.from_generator(1 / u - 1, u)),
         ("MarshallOlkin(shocks={(1, 2): a})", sr.MarshallOlkin(shocks={(1, 2): a})),
         ("from_joint_survival(exp(-x - y), [x, y])", sr.from_joint_survival(sympy.exp(-x - y), [x, y])),

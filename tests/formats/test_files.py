@@ -141,6 +141,7 @@ LIFETIMES = [
     ),
     sr.lifetime(PAIR, [sr.LogNormal(mu=-1e-30, sigma=1), sr.Uniform(low=0, high=sympy.Symbol("E"))]),
     sr.lifetime(PAIR, sr.from_survival(sympy.Piecewise((1, t < 1), (1 / t**2, True)), t)),
+    sr.lifetime(PAIR, sr.from_survival(sympy.exp(-(t**1.734567891)), t)),
     sr.lifetime(PAIR, sr.from_survival(sympy.Function("Fbar")(t), t)),
     sr.lifetime(
         PAIR, [UNIT, sr.lifetime(sr.from_path_sets([{2, 1}, {3}], [3, 1, 2]), UNIT, sr.Frank(theta=2))]
@@ -176,7 +177,10 @@ def test_a_parameter_named_t_is_not_the_time(load, tmp_path):
 def test_a_failed_write_leaves_the_old_file(tmp_path, monkeypatch):
     path = tmp_path / "a.xml"
     path.write_text("old")
-    for lifetime, message in ((LIFETIMES[0], "the symbol"), (LIFETIMES[6], "copula")):
+    for lifetime, message in (
+        (LIFETIMES[0], "the symbol"),
+        (sr.lifetime(PAIR, UNIT, sr.Frank(theta=2)), "copula"),
+    ):
         with pytest.raises(sr.ModelError, match=f"{message}.*TOML"):
             sr.write(lifetime, path)
 

@@ -32,6 +32,7 @@ def workbook(*sheets):
         'name,reliability\nA,"0,5"\nB,"0,975"',
         "\tevent\tq (%)\n\tA\t50\n\tB\t2.5\n",
         "```csv\nname,probability\n-,%\nA,50\nB,2.5\n```",
+        "name,q (%)\nA,50%\nB,2.5",
         "id probability\nA   1/2\nB   1/40",
     ],
 )
@@ -78,6 +79,15 @@ def test_a_workbook_holds_a_whole_model(load):
     assert load("a.xlsx", sets).system == sr.from_path_sets([{1, 2}, {2, 3}])
 
 
+def test_a_percentage_in_a_workbook_counts_once(load):
+    book = openpyxl.Workbook()
+    for row in (["name", "q (%)"], ["A", 0.5], ["B", 10]):
+        book.active.append(row)
+    book.active["B2"].number_format = "0.0%"
+    book.save(stream := io.BytesIO())
+    assert load("a.csv", GATES, "b.xlsx", stream.getvalue()).unreliability() == Rational(1, 20)
+
+
 def test_bad_workbooks(load):
     with pytest.raises(sr.ModelError, match="line 2: the formula in B2 has no stored value"):
         load("a.xlsx", workbook([["name", "q"], ["A", "=1/2"]]))
@@ -102,6 +112,7 @@ def test_bad_workbooks(load):
         ("name,probability\nA,0,1\nB,0,2", "line 2: the row has 3 cells"),
         ("name,probability\nA,1.5\nB,1", "line 2: probability=3/2 is not a probability"),
         ("name,probability\nA,1/2/2024", "looks like a date"),
+        ("name;law;parameters\nA;Weibull;shape=2 scale=1,200", "could separate thousands"),
         ("name,q\nA,inf", "give a finite number"),
         ("name,p\nA,0.1", "chance of working or of failing"),
         ("name,q,unreliability\nA,0.1,0.2", "mean the same"),

@@ -133,6 +133,8 @@ def test_barlow_proschan_with_other_laws():
     first = mpmath.quad(lambda t: 2 * t * mpmath.exp(-t * t) * mpmath.ncdf(-mpmath.log(t)), [0, 1, 3, 10])
     found = sr.importance(sr.series(2), "barlow-proschan", laws, digits=10)
     assert [float(found[1]), float(found[2])] == pytest.approx([float(first), float(1 - first)], rel=1e-9)
+    idle = sr.from_path_sets([{1, 2}], components=3)
+    assert sr.importance(idle, "barlow-proschan", [*laws, uniforms[0]], digits=10)[3].is_zero
 
 
 def test_known_values():
@@ -146,6 +148,7 @@ def test_many_components_from_one_pair_of_passes():
     n, p = 400, Rational(9, 10)
     found = sr.importance(sr.k_out_of_n(3, n, kind="F"), "birnbaum", p)
     assert set(found.values()) == {math.comb(n - 1, 2) * (1 - p) ** 2 * p ** (n - 3)}
+    assert sr.importance(sr.series(2000), "FV", p)[7] == (1 - p) / (1 - p**2000)
 
 
 def test_refusals():
