@@ -204,12 +204,17 @@ class Shape(Question):
 
     def settle(self, thorough: bool) -> Verdict:
         charted = self._signs().settle(thorough)
+        quantity = _TRENDS[_SHAPES[self.name][0]][0]
+        notation = say(
+            f"With survival function $R$ and density $f$, the slope of the {quantity}"
+            f"{' $m$' * (quantity == _MRL)} has the sign of ${_SLOPES[quantity]}$."
+        )
         if charted.holds:
-            return self.proved(charted, *charted._argument)
+            return self.proved(charted, notation, *charted._argument)
         if (values := self._parameters()) is None:
             return self.undecided(*charted._argument)
         if charted.witness is not None:
-            return self.refuted({**values, **charted.witness}, charted, *charted._argument)
+            return self.refuted({**values, **charted.witness}, charted, notation, *charted._argument)
         if thorough and (found := self._wrong_turn()) is not None:
             return found
         for trend in map(self._trend, (0, 1)):

@@ -236,6 +236,8 @@ class Claim(Question):
 
     def describe(self, certificate: Any) -> Text:
         factors = _charts(certificate)
+        if self.expression.is_Rational:
+            return say(f"It is {_WORDS[int(sympy.sign(self.expression))]}.")
         return say("") if factors is None else factors.argument({x.name for x in self._symbols})
 
     def profile(self, certificate: Any) -> Profile | None:

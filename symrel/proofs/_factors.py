@@ -127,12 +127,13 @@ def chart_argument(chart: SignChart, x: sympy.Symbol) -> Text:
     if len(words) == 1 and not chart.never_vanishes:
         words = ["non-negative" if chart.signs[0] > 0 else "non-positive"]
     inner = chart.cuts[1:-1]
+    turns = say(" as $@$ grows", x) if len(words) > 1 else ""
     cuts = (
         joined(say("$@$", cut) for cut in inner) if len(inner) <= _MOST_CUTS_SHOWN else f"{len(inner)} points"
     )
     return say(
-        f"For $@ < @ < @$ this polynomial is {', then '.join(words)}, by Descartes' rule of signs@@.",
-        *(chart.cuts[0], x, chart.cuts[-1]),
+        f"For $@ < @ < @$ this polynomial is {', then '.join(words)}@, by Descartes' rule of signs@@.",
+        *(chart.cuts[0], x, chart.cuts[-1], turns),
         say(" after dividing by the square of $@$", Polynomial(chart.square, x)) if chart.square[1:] else "",
         say(", with the interval cut at @", cuts) if inner else "",
     )

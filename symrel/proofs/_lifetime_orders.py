@@ -173,6 +173,8 @@ class EventualOrder(AboutLifetimes):
     order: str
     given: Region
 
+    eventually = True
+
     def statement(self) -> Text:
         return say("@ from some time on@", order_words(self.laws, self.order), hypotheses(self.given))
 

@@ -64,6 +64,9 @@ class Witness(Mapping[Any, Any]):
 class Question(ABC):
     """A claim, which can search for its verdict and can check one. Subclasses are frozen dataclasses."""
 
+    eventually: bool = False
+    """Whether the claim is about large times only."""
+
     @abstractmethod
     def statement(self) -> Text:
         """Return the claim in words."""
@@ -142,7 +145,7 @@ class Verdict(Displayed):
         """
         profile = None if self.holds is None else self._question.profile(self.certificate)
         if profile is None:
-            return () if self.holds else None
+            return () if self.holds and not self._question.eventually else None
         return tuple(point.exact() for point in profile.points)
 
     @property

@@ -299,7 +299,9 @@ def test_large_times():
         late = sr.prove_order(spare, E(b), order, eventually=True)
         assert late.witness[t] == oo
         assert late.witness[a] <= late.witness[b]
-    assert decided(sr.prove_order(W(2, 100), E(1), "st", eventually=True))
+    late = sr.prove_order(W(2, 100), E(1), "st", eventually=True)
+    assert decided(late)
+    assert late.crossings is None  # the curves do cross, so "none" would be false
     assert decided(sr.prove_order(sr.Lomax(shape=9, scale=1), E(1e-12), "st")) is False
 
 
