@@ -1,6 +1,7 @@
 """Sentences that print both as plain text and as LaTeX. Nothing is printed until it is read."""
 
 import re
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
@@ -61,11 +62,18 @@ def _is_long(value: sympy.Basic) -> bool:
     return any(count > _MOST_NODES for count, _ in enumerate(sympy.preorder_traversal(value)))
 
 
-def _show(value: Any, latex: bool, math: bool) -> str:
+def _markdown_text(text: str) -> str:
+    """A dollar sign alone in an element cannot open a formula."""
+    return re.sub(r"[\\`*_\[\]<>&~|#!]", lambda mark: f"&#{ord(mark[0])};", text).replace(
+        "$", "<span>&#36;</span>"
+    )
+
+
+def _show(value: Any, latex: bool, math: bool, escape: Callable[[str], str]) -> str:
     if hasattr(value, "shown"):
         value = value.shown()
     if isinstance(value, Text):
-        return value.render(latex)
+        return value.render(latex, escape)
     if isinstance(value, sympy.Basic) and _is_long(value):
         value = "[a long formula]"
     if not latex:
@@ -75,7 +83,7 @@ def _show(value: Any, latex: bool, math: bool) -> str:
     if isinstance(value, sympy.Basic | Displayed):
         formula = value._latex_() if isinstance(value, Displayed) else latex_math(value)
         return formula if math else f"${formula}$"
-    return rf"\text{{{latex_text(value)}}}" if math and isinstance(value, str) else latex_text(str(value))
+    return rf"\text{{{latex_text(value)}}}" if math and isinstance(value, str) else escape(str(value))
 
 
 @dataclass(frozen=True)
@@ -85,12 +93,12 @@ class Text:
     template: str
     values: tuple[Any, ...] = ()
 
-    def render(self, latex: bool = False) -> str:
-        """Return the sentence as plain text, or for LaTeX's text mode."""
+    def render(self, latex: bool = False, escape: Callable[[str], str] = latex_text) -> str:
+        """Return the sentence as plain text, or with formulas in LaTeX and the values' text escaped."""
         values, math, parts = iter(self.values), False, []
         for token in re.split(r"([$@])", self.template):
             if token == "@":
-                parts.append(_show(next(values), latex, math))
+                parts.append(_show(next(values), latex, math, escape))
                 continue
             math ^= token == "$"
             if not latex:
@@ -98,6 +106,10 @@ class Text:
                 token = re.sub(r"[${}]", "", token)
             parts.append(token)
         return "".join(parts)
+
+    def markdown(self) -> str:
+        """Return the sentence for a notebook."""
+        return self.render(True, _markdown_text)
 
     def formula(self) -> str:
         """Return the sentence for LaTeX's math mode."""

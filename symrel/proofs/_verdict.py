@@ -196,6 +196,9 @@ class Verdict(Displayed):
     def _latex_argument_(self) -> str:
         return "\n\n".join(paragraph.render(latex=True) for paragraph in self._paragraphs())
 
+    def _repr_markdown_(self) -> str:
+        return "\n\n".join(paragraph.markdown() for paragraph in self._paragraphs())
+
     def _json_(self) -> dict[str, Any]:
         return {
             "claim": self._question.statement().render(),

@@ -16,6 +16,7 @@ from sympy import Rational, exp
 
 import symrel as sr
 from symrel.proofs._codec import decode, encode
+from symrel.proofs._text import say
 
 x, y, p, t, rate = sympy.symbols("x y p t lambda")
 odd_name = sympy.Symbol("50%_$&")
@@ -129,6 +130,13 @@ def test_time_and_size_limits():
     assert "time limit" in verdict.reason
     with sr.limits(table_bits=1000):
         assert "too large" in sr.prove_order(F(2, 30), F(3, 30), "lr").reason
+
+
+def test_a_notebook_shows_the_whole_argument():
+    shown = sr.prove_order(sr.bridge(), sr.series(1), "st")._repr_markdown_()
+    assert shown.startswith("Refuted")
+    assert r"fails at $p = \frac{2}{3}$" in shown
+    assert say("@", "<b>*a*").markdown() == "&#60;b&#62;&#42;a&#42;"
 
 
 def test_json_has_exact_strings():
