@@ -20,7 +20,6 @@ class LongExponent(sympy.AtomicExpr):
 
     __slots__ = ("value",)
     is_number = is_commutative = is_positive = is_finite = True
-    is_integer = False
 
     def __new__(cls, value: sympy.Rational) -> "LongExponent":
         self = super().__new__(cls)
@@ -32,6 +31,9 @@ class LongExponent(sympy.AtomicExpr):
 
     def _hashable_content(self) -> tuple[sympy.Rational]:
         return (self.value,)
+
+    def _eval_is_integer(self) -> bool:
+        return bool(self.value.is_Integer)
 
     def _eval_evalf(self, prec: int) -> sympy.Float:
         return self.value._eval_evalf(prec)
@@ -58,10 +60,6 @@ def as_exponent(value: sympy.Expr) -> sympy.Expr:
     >>> sympy.Rational(25, 876) ** as_exponent(sympy.Rational("1.734567891"))
     (25/876)**1.734567891
     """
-    if (
-        value.is_Rational
-        and not value.is_Integer
-        and (value.q > _LONGEST_DENOMINATOR or abs(value.p) > 10_000)
-    ):
+    if value.is_Rational and (value.q > _LONGEST_DENOMINATOR or abs(value.p) > 10_000):
         return LongExponent(value) if value > 0 else -LongExponent(-value)
     return value

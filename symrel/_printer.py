@@ -216,6 +216,10 @@ class _Latex(LatexPrinter):
     def _print_binomial(self, call: sympy.Expr, exp: Any = None) -> str:
         return r"\binom{{{}}}{{{}}}".format(*map(self._script, call.args))
 
+    def _print_harmonic(self, call: sympy.Expr, exp: Any = None) -> str:
+        n, *order = map(self._script, call.args)
+        return f"H_{{{n}}}" + "".join(f"^{{({r})}}" for r in order)
+
     def _print_RootSum(self, total: sympy.RootSum) -> str:
         (x,), term = total.fun.args
         roots = _descending(total.poly, x, self._unsigned)

@@ -147,7 +147,7 @@ def _is_rational(expression: Expr) -> bool:
 
 
 def _looks_negative(expression: Expr) -> bool:
-    """Whether a formula is negative when its symbols are small and positive. It only chooses a sign to print."""
+    """Whether a formula is negative at small positive values. This only chooses a sign to print."""
     symbols = sorted(expression.free_symbols, key=sympy.default_sort_key)
     value = expression.xreplace({symbol: sympy.Float(1 / (7.3 + i)) for i, symbol in enumerate(symbols)})
     return bool(value.is_Float and value < 0)

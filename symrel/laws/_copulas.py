@@ -141,7 +141,8 @@ class Frank(_OneParameter):
             return Independence()._formula(arguments)
         product = sympy.Mul(*((1 - sympy.exp(-self.theta * u)) ** repeats for u, repeats in arguments))
         n = sum(repeats for _, repeats in arguments)
-        return -sympy.log(1 - product / (1 - sympy.exp(-self.theta)) ** (n - 1)) / self.theta
+        inner = 1 - product / (1 - sympy.exp(-self.theta)) ** (n - 1)
+        return -sympy.log(inner, evaluate=False) / self.theta
 
     def _ranges(self, n: int) -> tuple[list[Any], str]:
         if n < 3 or self.theta.is_nonnegative or not (self._is_negative or self.theta.is_number):
@@ -207,6 +208,7 @@ class FGM(Copula):
     """
 
     _coefficients: tuple[tuple[int, Expr], ...]
+    _is_polynomial = True
 
     def __init__(self, coefficients: Mapping[int, Any]) -> None:
         if not isinstance(coefficients, Mapping):

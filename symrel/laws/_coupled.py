@@ -6,7 +6,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, ClassVar
 
 import sympy
 from sympy import Expr
@@ -27,6 +27,8 @@ Arguments = Sequence[tuple[Expr, int]]
 
 class Copula(Described, ABC):
     """An exchangeable copula, of any dimension in which its parameters are admissible."""
+
+    _is_polynomial: ClassVar[bool] = False
 
     @abstractmethod
     def _formula(self, arguments: Arguments) -> Expr:
@@ -77,6 +79,8 @@ def as_copula(copula: Any, name: str) -> Copula:
 class Independence(Copula):
     """The product copula."""
 
+    _is_polynomial = True
+
     def _formula(self, arguments: Arguments) -> Expr:
         return sympy.Mul(*(u**repeats for u, repeats in arguments))
 
@@ -115,6 +119,10 @@ class Coupled(Joint):
     @cached_property
     def ingredients(self) -> tuple[Expr, ...]:
         return (*self.copula._ingredients, *(part for law in self.marginals for part in law._ingredients))
+
+    @property
+    def reads_best_expanded(self) -> bool:
+        return self.copula._is_polynomial or not self.copula._is_elementary  # there, terms can cancel exactly
 
     def has_plain_tails(self, orthants: Sequence[Orthant]) -> bool:
         return self.copula._is_elementary and all(law._has_plain_tail for law in self.marginals)

@@ -71,6 +71,11 @@ class Joint(ABC):
     """Which orthant probabilities have the simpler formula."""
 
     @property
+    def reads_best_expanded(self) -> bool:
+        """Whether a sum of orthant probabilities is to be multiplied out, so that like terms merge."""
+        return True
+
+    @property
     @abstractmethod
     def facts(self) -> Facts:
         """The valid ranges of the parameters."""

@@ -128,6 +128,11 @@ class Law(Described, ABC):
         """All the pieces, in order. Raises `Undecided` if their order depends on the parameters."""
         return self._pieces_from(ZERO, self._facts)
 
+    @cached_property
+    def _closed_forms(self) -> dict[tuple[Expr, Expr, Facts], Expr | None]:
+        """The partial moments that numerical work has found, or failed to."""
+        return {}
+
     def _after_breaks(self, facts: Facts) -> tuple[Expr, Facts]:
         """Return a time in the last piece, with the facts that place it there."""
         late = sympy.Dummy("late", positive=True)

@@ -12,7 +12,8 @@ import sympy
 from flint import arb
 from sympy import Expr
 
-from symrel._balls import ball, evaluate, require_numbers
+from symrel._balls import ball, evaluate, require_numbers, slope
+from symrel._deadline import within
 from symrel._errors import SymrelError, TooLarge
 from symrel._limits import limit, limits
 from symrel._precision import check_digits, to_bits, to_digits
@@ -45,7 +46,9 @@ Number = Callable[[], arb]
 """A quantity that can be computed at whatever the working precision is."""
 
 ZERO, ONE = sympy.S.Zero, sympy.S.One
+_START = sympy.Dummy("start", positive=True)
 _SHORT_FORMULA = 1100
+_PATIENCE_SECONDS = 3
 
 
 def require_numeric(law: Law, *others: Expr) -> None:
@@ -62,11 +65,15 @@ def rounded(value: Expr, digits: int | None) -> Expr:
 
 def curve_of(survival: Expr, quantity: Quantity, at: Expr, exactly: bool) -> Curve:
     """Return a quantity of a survival formula as a function of time, or if `exactly` its value at `at`."""
+    if not exactly:
+        if quantity == "pdf":
+            return lambda t: -slope(survival, TIME, t)
+        return lambda t: (
+            ball(survival, {TIME: t}) if quantity == "survival" else 1 - ball(survival, {TIME: t})
+        )
     formula = (
         survival if quantity == "survival" else 1 - survival if quantity == "cdf" else -survival.diff(TIME)
     )
-    if not exactly:
-        return lambda t: ball(formula, {TIME: t})
     value = right_limit(formula, TIME, at, Facts())
     return lambda _: arb.nan() if value.has(sympy.Limit) else ball(value)
 
@@ -141,9 +148,24 @@ def if_short(formula: Callable[[], Expr]) -> Expr | None:
     """Return a formula if it is short. Evaluating one is rigorous, and faster than quadrature."""
     try:
         with limits(terms=min(_SHORT_FORMULA, limit("terms"))):
-            return formula()
-    except TooLarge:
+            return within(_PATIENCE_SECONDS, formula)
+    except (TooLarge, TimeoutError):
         return None
+
+
+def _closed_form(law: Law, order: Expr, start: Expr) -> Expr | None:
+    """Return a short formula for a finite partial moment, in `_START` unless `start` begins a piece.
+
+    So one formula serves a whole curve of mean residual lives.
+    """
+    facts = law._facts
+    if not law._starts_piece(start):
+        facts, start = facts.also(*(b > _START if b > start else b < _START for b in law._breaks)), _START
+    if (order, start, facts) not in law._closed_forms:
+        found = if_short(lambda: law._partial_moment(order, start, facts))
+        is_useful = found is not None and not (found.has(sympy.Integral) and law._prefers_curves)
+        law._closed_forms[order, start, facts] = found if is_useful else None
+    return law._closed_forms[order, start, facts]
 
 
 def _partial_moment(law: Law, order: Expr, start: Expr) -> Number | None:
@@ -151,9 +173,10 @@ def _partial_moment(law: Law, order: Expr, start: Expr) -> Number | None:
     finite = law._moment_is_finite(order, law._facts)
     if finite is False:
         return None
-    closed = if_short(lambda: law._partial_moment(order, start, law._facts)) if finite else None
-    if closed is not None and not (closed.has(sympy.Integral) and law._prefers_curves):
-        return lambda: ball(closed)
+    closed = _closed_form(law, order, start) if finite else None
+    if closed is not None:
+        formula = closed.xreplace({_START: start}) if closed.has(sympy.Integral) else closed
+        return lambda: ball(formula, {_START: ball(start)})
 
     def weighted(at: Expr) -> Curve:
         survival = law._curve("survival", at)
@@ -182,11 +205,11 @@ def mean_residual_life(law: Law, t: Expr, digits: int) -> Expr:
     """Return the mean residual life."""
     check_digits(digits)
     require_numeric(law, t)
-    survival = value_of(law, "survival", t)
-    if survival().is_zero():
+    survival = _settled(law, "survival", t)
+    if to_bits(survival).is_zero():
         return evaluate(ZERO, digits)
     excess = _partial_moment(law, ONE, t)
-    return sympy.oo if excess is None else to_digits(lambda: excess() / survival(), digits)
+    return sympy.oo if excess is None else to_digits(lambda: excess() / to_bits(survival), digits)
 
 
 def quantile(law: Law, q: Expr, digits: int) -> Expr:

@@ -11,7 +11,7 @@ from sympy import Expr
 from symrel._balls import ball
 from symrel._errors import ModelError
 from symrel._exact import exact
-from symrel._exponents import as_exponent
+from symrel._exponents import LongExponent, as_exponent
 from symrel.algebra._elementary import raised
 from symrel.algebra._facts import Facts
 from symrel.laws._described import checked, positive
@@ -143,16 +143,21 @@ class Gamma(_Standard):
     shape: Expr
     rate: Expr
 
+    @property
+    def _shape(self) -> Expr:
+        """The shape as formulas hold it. SymPy would write a large one's gamma function as a sum."""
+        is_large = self.shape.is_Rational and self.shape > 200
+        return LongExponent(self.shape) if is_large else as_exponent(self.shape)
+
     @cached_property
     def _survival(self) -> Expr:
         x = self.rate * TIME
-        if self.shape.is_Integer and self.shape <= 200:
+        if self._shape.is_Integer:
             return sympy.Add(*(x**j / sympy.factorial(j) for j in range(self.shape))) * sympy.exp(-x)
-        shape = as_exponent(self.shape)
-        return sympy.uppergamma(shape, x, evaluate=False) / sympy.gamma(shape)
+        return sympy.uppergamma(self._shape, x, evaluate=False) / sympy.gamma(self._shape)
 
     def _density(self, at: Expr, facts: Facts) -> Expr:
-        shape, rate = as_exponent(self.shape), self.rate
+        shape, rate = self._shape, self.rate
         return rate**shape * TIME ** (shape - 1) * sympy.exp(-rate * TIME) / sympy.gamma(shape)
 
     def _ball(self, quantity: Quantity, t: arb) -> arb:
@@ -174,7 +179,7 @@ class Gamma(_Standard):
         rising = (
             sympy.rf(self.shape, order)
             if order.is_Integer
-            else sympy.gamma(self.shape + order) / sympy.gamma(self.shape)
+            else sympy.gamma(self._shape + order) / sympy.gamma(self._shape)
         )
         return rising * raised(self.rate, -order, facts)
 

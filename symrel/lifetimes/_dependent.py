@@ -62,17 +62,18 @@ class Expansion(Law):
         return self._joint.breaks([orthant for _, orthant in self._terms])
 
     @cached_property
-    def _tidied(self) -> dict[Expr, Expr]:
+    def _sums(self) -> dict[tuple[Any, ...], Expr]:
         return {}
 
     def _raw_formula(self, at: Expr, facts: Facts) -> Expr:
-        return self._sum(lambda orthant: self._joint.formula(orthant, at, facts))
+        piece = tuple(facts.less(at, b) for b in self._breaks) if at.is_number else at
+        if (piece, facts) not in self._sums:
+            self._sums[piece, facts] = self._sum(lambda orthant: self._joint.formula(orthant, at, facts))
+        return self._sums[piece, facts]
 
     def _formula(self, at: Expr, facts: Facts) -> Expr:
         raw = self._raw_formula(at, facts)
-        if raw not in self._tidied:
-            self._tidied[raw] = collected(multiplied_out(raw), TIME)
-        return self._tidied[raw]
+        return collected(multiplied_out(raw), TIME) if self._joint.reads_best_expanded else raw
 
     def _value(self, at: Expr, facts: Facts) -> Expr:
         if not at.is_number and at not in self._breaks:

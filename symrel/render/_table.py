@@ -159,7 +159,7 @@ class Table:
 
     def _markdown(self) -> str:
         def shown(cell: Any) -> str:
-            if _is_text(cell) or _is_number(cell):
+            if _is_text(cell) or (_is_number(cell) and not cell.is_infinite):
                 return markdown_text(_plain(cell))
             return "$" + " ".join(self._math(cell).replace("|", r"\vert ").split()) + "$"
 

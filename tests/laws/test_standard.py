@@ -89,6 +89,12 @@ def test_fitted_parameters_with_many_decimals():
     assert sr.lifetime(sr.series(2), [sr.Lomax(shape=x, scale=1) for x in (0.123, 0.877)]).mean() == oo
 
 
+def test_huge_shapes_are_not_multiplied_out():
+    assert numeric.close(sr.Gamma(shape=10**9, rate=1).mean(), 10**9)
+    assert sr.Gamma(shape=10**9, rate=1).cdf(1).has(sympy.uppergamma)
+    assert numeric.close(sr.Lomax(shape=10**9, scale=1).survival(1), mpmath.mpf(2) ** -(10**9))
+
+
 def test_known_formulas():
     assert sr.Weibull(shape=a, scale=b).moment(r) == b**r * gamma(1 + r / a)
     assert sr.Weibull(shape=a, scale=b).limiting_hazard() == Piecewise((oo, a > 1), (0, a < 1), (1 / b, True))
