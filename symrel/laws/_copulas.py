@@ -72,7 +72,7 @@ class Clayton(_OneParameter):
     A symbolic `theta` is taken to be positive unless it is declared negative.
 
     >>> sr.distortion(sr.series(2), sympy.Symbol("u"), survival_copula=sr.Clayton(theta=1))
-    1/(-1 + 2/u)
+    u/(2 - u)
     """
 
     def _formula(self, arguments: Arguments) -> Expr:

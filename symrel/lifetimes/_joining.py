@@ -8,7 +8,7 @@ from symrel._balls import evaluate
 from symrel._errors import ModelError
 from symrel._exact import probability
 from symrel._labels import per_component
-from symrel.algebra._tidy import multiplied_out
+from symrel.algebra._tidy import compact, multiplied_out
 from symrel.laws._coupled import Copula, Independence, as_copula
 from symrel.laws._joint import JointLaw, Side, number_types
 from symrel.laws._law import as_law
@@ -103,4 +103,6 @@ def distortion(
         *(w * joining._at([(distinct[g.type], g.size) for g in orthant]) for w, orthant in weights)
     )
     result = total if side == "survival" else 1 - total
-    return evaluate(multiplied_out(result) if digits is None and result.is_polynomial() else result, digits)
+    if digits is not None:
+        return evaluate(result, digits)
+    return multiplied_out(result) if joining._is_polynomial else compact(result)

@@ -76,6 +76,7 @@ class Lifetime(Law):
             :math:`T_{j:n}` for j = 1..n, and the weights are the minimal, maximal or Samaniego
             signature. Otherwise the terms are the series or parallel systems that have a weight,
             one for each class of exchangeable subsets, and order statistics are refused.
+            Each term's system keeps all the components, the others being irrelevant.
 
         Examples
         --------
