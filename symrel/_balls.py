@@ -14,13 +14,13 @@ from symrel._errors import ModelError, SymrelError, brief
 from symrel._precision import check_digits, from_mpf, to_digits
 from symrel._quadrature import quadrature
 
-__all__ = ["Point", "ball", "evaluate", "require_numbers", "slope"]
+__all__ = ["FUNCTIONS", "Point", "ball", "evaluate", "require_numbers", "slope"]
 
 Point = Mapping[sympy.Symbol, arb]
 Known = dict[sympy.Basic, arb]
 """The values of the symbols, and of the subexpressions met so far."""
 
-_FUNCTIONS: dict[Any, Callable[..., arb]] = {
+FUNCTIONS: dict[Any, Callable[..., arb]] = {
     sympy.Add: lambda *terms: sum(terms[1:], terms[0]),
     sympy.Mul: lambda *factors: math.prod(factors[1:], start=factors[0]),
     sympy.Min: lambda *values: reduce(arb.min, values),
@@ -110,7 +110,7 @@ def _compute(expression: sympy.Expr, point: Known) -> arb:
         return arb(expression.p) if expression.q == 1 else arb(expression.p) / expression.q
     if expression.is_Symbol:
         require_numbers(expression)
-    if (function := _FUNCTIONS.get(expression.func)) is not None:
+    if (function := FUNCTIONS.get(expression.func)) is not None:
         return function(*[_value(argument, point) for argument in expression.args])
     if expression.is_Pow:
         base, power = expression.args

@@ -16,7 +16,7 @@ from symrel.algebra._facts import Facts
 from symrel.algebra._ring import expanded
 from symrel.algebra._switches import SWITCHES, resolved
 
-__all__ = ["decay", "final_value", "growth", "is_regular", "log_log_decay"]
+__all__ = ["NoLeadingTerm", "decay", "final_value", "growth", "is_regular", "leading_term", "log_log_decay"]
 
 ZERO, ONE = sympy.S.Zero, sympy.S.One
 _REGULAR = (
@@ -33,7 +33,7 @@ _REGULAR = (
 )
 
 
-class _Unknown(Exception):
+class NoLeadingTerm(Exception):
     """The leading terms cancel, or the function is of a kind not handled."""
 
 
@@ -78,7 +78,7 @@ def _dominant(terms: list[_Leading], facts: Facts, is_exact: bool) -> _Leading:
         if facts.decide(sympy.Ne(total, 0)):
             return _Leading(total, tied[0].growth)
         if not is_exact:
-            raise _Unknown
+            raise NoLeadingTerm
         terms = [term for term in terms if not any(term is other for other in tied)]
     return _Leading(ZERO, {})
 
@@ -95,7 +95,8 @@ def _is_exact(term: Expr, x: sympy.Symbol) -> bool:
     return True
 
 
-def _leading(f: Expr, x: sympy.Symbol, facts: Facts) -> _Leading:
+def leading_term(f: Expr, x: sympy.Symbol, facts: Facts) -> _Leading:
+    """Return the term whose ratio to a function tends to 1, or raise `NoLeadingTerm`."""
     if not f.has(x):
         return _Leading(f, {})
     if f == x:
@@ -103,47 +104,47 @@ def _leading(f: Expr, x: sympy.Symbol, facts: Facts) -> _Leading:
     if f.is_Mul:
         product = _Leading(ONE, {})
         for factor in f.args:
-            product *= _leading(factor, x, facts)
+            product *= leading_term(factor, x, facts)
         return product
     if f.is_Add:
         terms = sorted(sympy.Add.make_args(expanded(f)), key=sympy.count_ops)
-        leads = [_leading(term, x, facts) for term in terms]
+        leads = [leading_term(term, x, facts) for term in terms]
         return _dominant(
             [lead for lead in leads if lead.coefficient != 0], facts, all(_is_exact(t, x) for t in terms)
         )
     if f.is_Pow and not f.exp.has(x):
-        base = _leading(f.base, x, facts)
+        base = leading_term(f.base, x, facts)
         if base.coefficient == 0 and facts.holds(f.exp > 0):
             return base
         if not facts.holds(sympy.Ne(base.coefficient, 0) if f.exp.is_Integer else base.coefficient > 0):
-            raise _Unknown
+            raise NoLeadingTerm
         return (base**f.exp)._replace(coefficient=raised(base.coefficient, f.exp, facts))
     if isinstance(f, sympy.exp) or (f.is_Pow and not f.base.has(x)):
         base, exponent = f.as_base_exp()
         return _exponential(exponent * sympy.log(base), x, facts)
     if isinstance(f, sympy.log):
-        inner = _leading(f.args[0], x, facts)
+        inner = leading_term(f.args[0], x, facts)
         b, c = _top(inner.growth, facts)
         if b != 0 and facts.holds(inner.coefficient > 0):
             return _Leading(c, {ZERO: b})
     if isinstance(f, sympy.erfc) or (isinstance(f, sympy.uppergamma) and not f.args[0].has(x)):
         z = f.args[-1]
-        argument = _leading(z, x, facts)
+        argument = leading_term(z, x, facts)
         if facts.holds(argument.coefficient > 0) and facts.holds(_top(argument.growth, facts)[1] > 0):
             if isinstance(f, sympy.erfc):
-                return _leading(sympy.exp(-(z**2)) / (z * sympy.sqrt(sympy.pi)), x, facts)
-            return _leading(z ** (f.args[0] - 1) * sympy.exp(-z), x, facts)
-    raise _Unknown
+                return leading_term(sympy.exp(-(z**2)) / (z * sympy.sqrt(sympy.pi)), x, facts)
+            return leading_term(z ** (f.args[0] - 1) * sympy.exp(-z), x, facts)
+    raise NoLeadingTerm
 
 
 def _exponential(exponent: Expr, x: sympy.Symbol, facts: Facts) -> _Leading:
     shape = power_sum(exponent, x, facts)
     if shape is None:
-        raise _Unknown
+        raise NoLeadingTerm
     constant = shape.pop(ZERO, ZERO)
     for b in shape:
         if not facts.holds(sympy.Ne(b, 0)):
-            raise _Unknown
+            raise NoLeadingTerm
     return _Leading(sympy.exp(constant), {b: c for b, c in shape.items() if facts.decide(b > 0)})
 
 
@@ -152,8 +153,8 @@ def _eventually(f: Expr, x: sympy.Symbol, facts: Facts) -> Expr:
 
     def sign(gap: Expr) -> int | None:
         try:
-            coefficient = _leading(gap, x, facts).coefficient
-        except _Unknown:
+            coefficient = leading_term(gap, x, facts).coefficient
+        except NoLeadingTerm:
             return None
         return 0 if coefficient == 0 else 1 if facts.decide(coefficient > 0) else -1
 
@@ -194,8 +195,8 @@ def decay(f: Expr, x: sympy.Symbol, logarithmic: bool, facts: Facts) -> Expr | N
     """
     f = _eventually(f, x, facts)
     try:
-        leading = _leading(f, x, facts)
-    except _Unknown:
+        leading = leading_term(f, x, facts)
+    except NoLeadingTerm:
         return _by_sympy(f, x, sympy.log(x) if logarithmic else x)
     if leading.coefficient == 0:
         return sympy.oo
@@ -209,8 +210,8 @@ def decay(f: Expr, x: sympy.Symbol, logarithmic: bool, facts: Facts) -> Expr | N
 def growth(f: Expr, x: sympy.Symbol, facts: Facts) -> Expr | None:
     """Return the p with f like ``x**p``, or infinity if f outgrows every power, if that is found."""
     try:
-        b, c = _top(_leading(f, x, facts).growth, facts)
-    except _Unknown:
+        b, c = _top(leading_term(f, x, facts).growth, facts)
+    except NoLeadingTerm:
         return None
     return c if b == 0 else sympy.oo if facts.holds(c > 0) else None
 
@@ -226,8 +227,8 @@ def final_value(f: Expr, x: sympy.Symbol, facts: Facts) -> Expr | None:
     if not plain.has(sympy.nan, sympy.oo, -sympy.oo, sympy.zoo, sympy.AccumBounds):
         return plain
     try:
-        leading = _leading(f, x, facts)
-    except _Unknown:
+        leading = leading_term(f, x, facts)
+    except NoLeadingTerm:
         return None
     _, c = _top(leading.growth, facts)
     return leading.coefficient if c == 0 else ZERO if facts.holds(c < 0) else None

@@ -9,7 +9,7 @@ from flint import arb, fmpz_poly
 from sympy import oo
 from sympy.polys.polyerrors import BasePolynomialError
 
-from symrel._balls import _FUNCTIONS, ball
+from symrel._balls import FUNCTIONS, ball
 from symrel._exact import rational
 from symrel.algebra._signs import sign_chart
 from symrel.proofs._integrals import integral_ball, rational_integrand
@@ -32,7 +32,7 @@ def _is_enclosable(expression: sympy.Expr) -> bool:
     waiting = [expression]
     while waiting:
         part = waiting.pop()
-        if part.func in _FUNCTIONS or isinstance(part, sympy.Pow | sympy.hyper | sympy.Tuple):
+        if part.func in FUNCTIONS or isinstance(part, sympy.Pow | sympy.hyper | sympy.Tuple):
             waiting += part.args
         elif isinstance(part, sympy.Integral) and rational_integrand(part):
             waiting += part.limits[0][1:]

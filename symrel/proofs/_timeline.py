@@ -12,7 +12,7 @@ import sympy
 from sympy import nan, oo
 
 from symrel._errors import ModelError
-from symrel.algebra._asymptotics import _leading, _Unknown, final_value
+from symrel.algebra._asymptotics import NoLeadingTerm, final_value, leading_term
 from symrel.algebra._facts import Facts, Undecided
 from symrel.algebra._switches import stretches
 from symrel.laws._law import TIME, Law
@@ -189,9 +189,9 @@ class Timeline:
             return (
                 None
                 if parts[0] == 0
-                else sympy.Mul(*(_leading(f, TIME, self.facts).coefficient for f in parts))
+                else sympy.Mul(*(leading_term(f, TIME, self.facts).coefficient for f in parts))
             )
-        except _Unknown:
+        except NoLeadingTerm:
             raise Obstacle(say("Its dominant term at large times could not be found.")) from None
 
     def continuity(self) -> Iterator[Premise]:
