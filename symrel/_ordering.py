@@ -6,14 +6,16 @@ for time and for the variable of a generating function. Only the order depends o
 
 import math
 from functools import lru_cache
+from itertools import permutations
 from typing import Any, NamedTuple
 
 import sympy
 
+from symrel._exponents import LongExponent
 from symrel._labels import label_key
 from symrel._spelling import GREEK
 
-__all__ = ["Product", "ordered_terms", "split_product"]
+__all__ = ["Product", "as_range", "ordered_terms", "oriented", "split_product"]
 
 _VARIABLES = ("t", "z")
 _INDICES = ("n", "m", "k", "r", "i", "j")
@@ -37,6 +39,8 @@ def _size(expression: sympy.Basic) -> float:
     try:
         if expression.is_Number:
             size = float(expression)
+        elif isinstance(expression, LongExponent):
+            size = float(expression.value)
         elif expression.is_Symbol:
             size = _LATE if _is_variable(expression) else 2.0
         elif expression.is_Pow:
@@ -105,6 +109,10 @@ def _factors(term: sympy.Expr) -> tuple[sympy.Expr, list[sympy.Expr]]:
             others.append(sympy.Add(*(-part for part in factor.args)))
         else:
             others.append(factor)
+    long = next((x for x in others if isinstance(x, LongExponent)), None)
+    if long is not None and coefficient.is_Integer and abs(coefficient) > 1:
+        others[others.index(long)] = LongExponent(long.value * abs(coefficient))
+        coefficient = sympy.sign(coefficient)
     return coefficient, sorted(others, key=_describe)
 
 
@@ -145,11 +153,40 @@ def _index_key(term: sympy.Expr) -> tuple[Any, ...] | None:
 
 
 def ordered_terms(total: sympy.Expr) -> list[sympy.Expr]:
-    """Return the terms of a sum. A short or linear one opens with a positive term, as t - 1 does."""
+    """Return the terms of a sum. A short, linear or constant one opens with a positive term, as t - 1 does."""
     is_count = all(map(_index_key, total.args))
     terms = sorted(total.args, key=_index_key if is_count else _term_key)  # type: ignore[arg-type]
     is_linear = all(term.is_Number or term.as_coeff_Mul()[1].is_Symbol for term in terms)
-    if not (is_count or is_linear or (len(terms) == 2 and terms[0].is_Number)):
+    if not (is_count or is_linear or total.is_number or (len(terms) == 2 and terms[0].is_Number)):
         return terms
     first = next((i for i, term in enumerate(terms) if term.as_coeff_Mul()[0].is_positive), 0)
     return [terms.pop(first), *terms]
+
+
+def oriented(condition: sympy.Basic) -> sympy.Basic:
+    """Return a condition with the time, or else a parameter, on the left of each relation.
+
+    >>> a, t = sympy.symbols("a t")
+    >>> oriented(a > t), oriented(sympy.Lt(1, a))
+    (t < a, a > 1)
+    """
+
+    def weight(side: sympy.Expr) -> tuple[bool, bool]:
+        return any(map(_is_variable, side.free_symbols)), not side.is_number
+
+    if isinstance(condition, sympy.And | sympy.Or):  # their constructors would turn the relations back
+        return sympy.Basic.__new__(condition.func, *map(oriented, condition.args))
+    if not condition.is_Relational:
+        return condition
+    left, right = map(weight, condition.args)
+    return condition.reversed if left < right or (left == right and ">" in condition.rel_op) else condition
+
+
+def as_range(condition: sympy.Basic) -> tuple[sympy.Rel, sympy.Rel] | None:
+    """Return a conjunction such as ``t > a and t < b`` as the links of the chain a < t < b."""
+    links = [x for x in condition.args if x.is_Relational and x.rel_op[0] in "<>"]
+    if isinstance(condition, sympy.And) and len(links) == len(condition.args) == 2:
+        for first, second in permutations(x.reversed if ">" in x.rel_op else x for x in links):
+            if first.rhs == second.lhs:
+                return first, second
+    return None

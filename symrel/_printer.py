@@ -1,7 +1,7 @@
 """The printers of formulas, as LaTeX and as plain text, shared by notebooks and exports."""
 
 import re
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
 
 import flint
@@ -11,7 +11,7 @@ from sympy.printing.latex import LatexPrinter
 from sympy.printing.precedence import PRECEDENCE
 from sympy.printing.str import StrPrinter
 
-from symrel._ordering import Product, ordered_terms, split_product
+from symrel._ordering import Product, as_range, ordered_terms, oriented, split_product
 from symrel._spelling import latex_label, latex_name, latex_text
 
 __all__ = ["Displayed", "latex_label", "latex_math", "latex_text", "plain_math"]
@@ -27,6 +27,19 @@ def _decimal(number: int) -> str:
     return str(flint.fmpz(int(number)))
 
 
+def _digits(number: sympy.Float, in_formula: bool) -> str:
+    """Return every digit of a result, but not the zeros that pad a machine float in a formula."""
+    text = StrPrinter({"full_prec": True, "min": -5}).doprint(number) if number else "0"
+    mantissa, e, exponent = text.partition("e")
+    if in_formula and number._prec == _MACHINE_BITS and "." in mantissa:
+        mantissa = mantissa.rstrip("0")
+    return mantissa.removesuffix(".") + e + exponent
+
+
+def _items(value: Any) -> Sequence[Any]:
+    return value if isinstance(value, tuple | list) else [value]
+
+
 def _signed_sum(summands: list[sympy.Expr], unsigned: Callable[[Product], str]) -> str:
     terms = list(map(split_product, summands))
     text = "".join((" - " if term.negative else " + ") + unsigned(term) for term in terms)
@@ -35,8 +48,7 @@ def _signed_sum(summands: list[sympy.Expr], unsigned: Callable[[Product], str]) 
 
 def _spellings(value: Any, spell: Callable[[str], str], mark: str) -> dict[sympy.Symbol, str]:
     """Spell the symbols, marking those that differ but would look alike. Dummies give way."""
-    parts = value if isinstance(value, tuple | list) else [value]
-    whole = sympy.Tuple(*(part for part in parts if isinstance(part, sympy.Basic)))
+    whole = sympy.Tuple(*(part for part in _items(value) if isinstance(part, sympy.Basic)))
     symbols = whole.atoms(sympy.Symbol)
     spellings = {symbol: spell(symbol.name) for symbol in symbols}
     if len(set(spellings.values())) == len(symbols):
@@ -65,7 +77,20 @@ def _bracketed(tex: str, left: str = "(", right: str = ")") -> str:
     return rf"\left{left}{tex}\right{right.lstrip()}" if _TALL.search(tex) else f"{left}{tex}{right}"
 
 
-class _Latex(LatexPrinter):
+class _InOrder:
+    """Sums and products in the order of a journal, for a printer that can write a term without its sign."""
+
+    def _unsigned(self, term: Product) -> str:
+        raise NotImplementedError
+
+    def _print_Add(self, total: sympy.Expr, order: Any = None) -> str:
+        return _signed_sum(ordered_terms(total), self._unsigned)
+
+    def _print_Mul(self, product: sympy.Expr) -> str:
+        return _signed_sum([product], self._unsigned)
+
+
+class _Latex(_InOrder, LatexPrinter):
     """SymPy's printer, with the habits of a journal. A space between two operands means a product."""
 
     def __init__(self, value: Any, names: Mapping[Any, str]) -> None:
@@ -74,6 +99,7 @@ class _Latex(LatexPrinter):
         self._symbols = _spellings(value, self._name, "'")
         self._e = r"\mathrm{e}" if "e" in self._symbols.values() else "e"
         self._in_script = False
+        self._results = {id(item) for item in _items(value)}
 
     def _name(self, name: str) -> str:
         if name not in self._names:
@@ -103,15 +129,8 @@ class _Latex(LatexPrinter):
         return _decimal(number.p) if number.q == 1 else self._print_Mul(number)
 
     def _print_Float(self, number: sympy.Float) -> str:
-        mantissa, _, exponent = plain_math(number).partition("e")
+        mantissa, _, exponent = _digits(number, id(number) not in self._results).partition("e")
         return rf"{mantissa} \times 10^{{{int(exponent)}}}" if exponent else mantissa
-
-    def _print_Add(self, total: sympy.Expr, order: Any = None) -> str:
-        return _signed_sum(ordered_terms(total), self._unsigned)
-
-    def _print_Mul(self, product: sympy.Expr) -> str:
-        term = split_product(product)
-        return "-" * term.negative + self._unsigned(term)
 
     def _side_by_side(self, factors: list[sympy.Expr]) -> str:
         tex = previous = ""
@@ -157,7 +176,7 @@ class _Latex(LatexPrinter):
         tex = self._print(base)
         if exponent == sympy.S.Half:
             return rf"\sqrt{{{tex}}}"
-        if not isinstance(base, _CLOSED) and not (base.is_Integer and base >= 0):
+        if not isinstance(base, _CLOSED) and not re.fullmatch("[0-9.]+", tex):
             tex = _bracketed(tex)
         return f"{tex}^{{{self._script(exponent)}}}"
 
@@ -183,12 +202,20 @@ class _Latex(LatexPrinter):
             return self._name(call.name) + "'" * int(order) + _bracketed(self._list(call.args))
         return _bracketed(super()._print_Derivative(derivative))
 
-    def _print_Piecewise(self, cases: sympy.Piecewise) -> str:
-        rows = (
-            self._print(value)
-            + (r", & \text{otherwise}" if condition == sympy.true else ", & " + self._print(condition))
-            for value, condition in cases.args
+    def _condition(self, test: sympy.Basic) -> str:
+        """Return the condition of a case in words, with a range as a < t < b."""
+        if not isinstance(test, sympy.And | sympy.Or):
+            return r"\text{otherwise}" if test == sympy.true else self._print(test)
+        if ends := as_range(test):
+            return self._print(ends[0]) + self._print(ends[1]).removeprefix(self._print(ends[1].lhs))
+        parts = (
+            self._condition(part) if part.is_Relational else _bracketed(self._condition(part))
+            for part in sorted(test.args, key=sympy.default_sort_key)
         )
+        return rf" \text{{ {test.func.__name__.lower()} }} ".join(parts)
+
+    def _print_Piecewise(self, cases: sympy.Piecewise) -> str:
+        rows = (f"{self._print(value)}, & {self._condition(oriented(test))}" for value, test in cases.args)
         return r"\begin{cases} " + r" \\ ".join(rows) + r" \end{cases}"
 
     def _summand(self, term: sympy.Expr) -> str:
@@ -240,12 +267,13 @@ class _Latex(LatexPrinter):
     _print_list = _print_Tuple = _print_tuple
 
 
-class _Plain(StrPrinter):
+class _Plain(_InOrder, StrPrinter):
     """SymPy's syntax, in the order of a journal."""
 
     def __init__(self, value: Any) -> None:
-        super().__init__({"full_prec": True, "min": -5, "max": None})
+        super().__init__()
         self._symbols = _spellings(value, str, "_")
+        self._results = {id(item) for item in _items(value)}
 
     def _print_Symbol(self, symbol: sympy.Symbol) -> str:
         return self._symbols.get(symbol, symbol.name)
@@ -258,18 +286,13 @@ class _Plain(StrPrinter):
     _print_Integer = _print_Rational
 
     def _print_Float(self, number: sympy.Float) -> str:
-        """Every digit of a result is shown, but not the zeros that pad a machine float."""
-        mantissa, e, exponent = (super()._print_Float(number) if number else "0").partition("e")
-        if number._prec == _MACHINE_BITS and "." in mantissa:
-            mantissa = mantissa.rstrip("0")
-        return mantissa.removesuffix(".") + e + exponent
+        return _digits(number, id(number) not in self._results)
 
-    def _print_Add(self, total: sympy.Expr, order: Any = None) -> str:
-        return _signed_sum(ordered_terms(total), self._unsigned)
+    def _print_Exp1(self, _: sympy.Expr) -> str:
+        return "exp(1)"
 
-    def _print_Mul(self, product: sympy.Expr) -> str:
-        term = split_product(product)
-        return "-" * term.negative + self._unsigned(term)
+    def _print_ExprCondPair(self, case: sympy.Basic) -> str:
+        return f"({self._print(case.expr)}, {self._print(oriented(case.cond))})"
 
     def _unsigned(self, term: Product) -> str:
         above, below = (

@@ -4,7 +4,8 @@ Nothing is evaluated as code. Text may hold numbers, names, arithmetic, the func
 `FUNCTIONS`, relations, and calls of the constructors in `CONSTRUCTORS`, with lists, sets,
 mappings and keywords. Decimals are exact. A name is a symbol with no assumptions, whether it is
 ``lambda``, ``E`` or ``gamma``, so equal names in two texts are one symbol; only ``pi`` and ``oo``
-are constants. Among the parts of a system a name is a label, which is a string.
+are constants, and ``e^(-t)`` is an exponential. Among the parts of a system a name is a label,
+which is a string.
 
 Each entry point returns a value or raises a `SymrelError` that quotes the text:
 
@@ -253,6 +254,13 @@ class Scope:
             raise ModelError('Symbol takes one name in quotes, as in Symbol("rate 1")')
         return self.number(self.symbols.get(arguments[0], sympy.Symbol(arguments[0])))
 
+    def _is_eulers(self, base: Any, exponent: Any) -> bool:
+        """Return whether a power is an exponential, as e^(-t) is. In e^2, the letter may be a parameter."""
+        if base != Name("e") or "e" in self.symbols:
+            return False
+        exponent = self.number(exponent)
+        return not (exponent.is_Integer and exponent > 0)
+
     def operate(self, marks: list[str], operands: list[Any]) -> Any:
         """Return the value of operands joined by operators that bind equally tightly."""
         if marks[0] in ("&", "and", "|", "or"):
@@ -260,6 +268,8 @@ class Scope:
             if any(map(_is_condition, operands)):
                 return (sympy.And if both else sympy.Or)(*map(self.condition, operands))
             return (series if both else parallel)([self.part(operand) for operand in operands])
+        if marks[0] == "**" and self._is_eulers(*operands):
+            operands = [sympy.E, operands[1]]
         first, *rest = numbers = [self.number(operand) for operand in operands]
         if marks[0] in ("+", "-"):
             return total(first, *(x if mark == "+" else -x for mark, x in zip(marks, rest)))

@@ -264,6 +264,8 @@ def read_mef(roots: Sequence[Element], draft: Draft) -> None:
         reader.define(definition)
     for group in reader.groups:
         reader.expand(*group)
+    if reader.evaluator.has_imperfect_tests:
+        draft.note("<periodic-test> with 11 arguments is read as SCRAM does: only a repair restarts badly")
     if deviates := reader.evaluator.deviates:
         first = min(deviates, key=lambda item: item.place)
         draft.note(

@@ -116,6 +116,7 @@ class Evaluator:
 
     def __init__(self) -> None:
         self.deviates: list[Element] = []
+        self.has_imperfect_tests = False
         self._numerals: dict[str, sympy.Expr] = {}
 
     def _numeral(self, item: Element) -> sympy.Expr:
@@ -167,7 +168,7 @@ class Evaluator:
         if tag in ("ite", "switch"):
             return self._choice(item, lambda inner: self.expression(inner, parameter, depth + 1))
         if tag == "periodic-test" and len(item.children) == 11:
-            raise item.unsupported("with 11 arguments, only with 4 or 5")
+            self.has_imperfect_tests = True
         if (function := _OF_NUMBERS.get(tag) or _OF_CONDITIONS.get(tag)) is None:
             raise item.unsupported("in an expression")
         if tag in DEVIATES:

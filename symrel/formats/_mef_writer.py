@@ -12,7 +12,7 @@ from symrel._labels import Label
 from symrel.formats._mef import LABEL, NAME, TIME_KEY, TOP
 from symrel.formats._mef_values import RELATIONS, SAME_NAME
 from symrel.formats._model import Model, Value
-from symrel.formats._repair import GLM, periodic_test
+from symrel.formats._repair import GLM, imperfect_test, periodic_test
 from symrel.formats._source import located
 from symrel.formats._spelling import Speller, as_decimal, spell_label
 from symrel.formats._tree import CONSTANTS, FaultTree, Formula, tree_of
@@ -31,6 +31,7 @@ _TAGS = {
     type(sympy.pi): "pi",
     GLM: "GLM",
     periodic_test: "periodic-test",
+    imperfect_test: "periodic-test",
 }
 _INSTEAD = "write a TOML model instead"
 

@@ -4,13 +4,17 @@ Each model stays a named function of time until it is evaluated, so that it can 
 file as it was read, and is never mistaken for the distribution of a lifetime.
 """
 
+import flint
 import sympy
+from flint import arb, arb_mat
 
+from symrel._balls import Point, ball
 from symrel._errors import ModelError
 from symrel._limits import check_limit
+from symrel._precision import to_bits, to_mpf
 from symrel.formats._arithmetic import Function, piecewise
 
-__all__ = ["GLM", "REPAIR_MODELS", "is_repaired", "periodic_test", "written_out"]
+__all__ = ["GLM", "REPAIR_MODELS", "imperfect_test", "is_repaired", "periodic_test", "written_out"]
 
 
 class _Repaired(sympy.Function):
@@ -64,6 +68,55 @@ class periodic_test(_Repaired):
         return piecewise((untested, t <= first), (down, True))
 
 
+class imperfect_test(sympy.Function):
+    """``periodic_test`` with all 11 arguments: tests take time, cause failures and miss some.
+
+    The component is up, failed unnoticed or under repair, and each phase multiplies these chances by
+    a matrix. Its powers have no short formula, so even at a number this stays a named function.
+    The reading is that of SCRAM (Rakhimov): only a repair can end in a bad restart.
+    """
+
+    def _ball_(self, point: Point) -> arb:
+        rate, test_rate, repair, _, _, gamma, _, _, sigma, omega, _ = (ball(x, point) for x in self.args)
+        *_, interval, first, _, duration, available, _, _, t = self.args
+        start = 1 - (-rate * ball(sympy.Min(t, first), point)).exp()
+        if t <= first:
+            return start
+
+        def phase(length: sympy.Expr, stays_up: arb, noticed: arb, counted: bool = True) -> arb_mat:
+            """Row i holds the chances of going from state i to each of up, failed and under repair."""
+            s = ball(length, point)
+            unrepaired = (-repair * s).exp()
+            same = self.args[0] == self.args[2]
+            back = repair * (s * unrepaired if same else ((-rate * s).exp() - unrepaired) / (repair - rate))
+            back *= 1 - omega
+            return arb_mat(
+                [
+                    [stays_up * counted, (1 - stays_up) * (1 - noticed), (1 - stays_up) * noticed],
+                    [0, 1 - noticed, noticed],
+                    [back, 1 - back - unrepaired, unrepaired],
+                ]
+            )
+
+        def testing(length: sympy.Expr, counted: bool = True) -> arb_mat:
+            return phase(length, (1 - gamma) * (-test_rate * ball(length, point)).exp(), sigma, counted)
+
+        def tested(length: sympy.Expr) -> arb_mat:
+            rest = length - duration
+            return testing(duration) * phase(rest, (-rate * ball(rest, point)).exp(), arb(0))
+
+        periods = sympy.floor((t - first) / interval)
+        elapsed = t - first - periods * interval
+        last = testing(elapsed, not available.is_zero) if elapsed <= duration else tested(elapsed)
+        return 1 - (arb_mat([[1 - start, start, 0]]) * tested(interval) ** int(periods) * last)[0, 0]
+
+    def _eval_evalf(self, prec: int) -> sympy.Float | None:
+        if self.free_symbols:
+            return None
+        with flint.ctx.workprec(prec + 8):
+            return sympy.Float(to_mpf(to_bits(lambda: self._ball_({}), arb(2) ** -4000)), precision=prec)
+
+
 def _require(model: str, holds: bool, condition: str) -> None:
     if not holds:
         raise ModelError(f"{model} needs {condition}; correct its arguments")
@@ -75,20 +128,43 @@ def _glm(gamma: sympy.Expr, rate: sympy.Expr, repair: sympy.Expr, t: sympy.Expr)
     return written_out(GLM(gamma, rate, repair, t)) if repair.is_zero else GLM(gamma, rate, repair, t)
 
 
+def _imperfect_test(*arguments: sympy.Expr) -> sympy.Expr:
+    rate, test_rate, _, interval, first, gamma, duration, available, sigma, omega, t = arguments
+    signs = (*arguments, 1 - gamma, 1 - sigma, 1 - omega, interval - duration)
+    _require(
+        "periodic-test",
+        not any(x.is_negative for x in signs) and not interval.is_zero and available in (0, 1),
+        "rates and times from 0 up, probabilities in [0, 1], an availability of 0 or 1, "
+        "and a positive interval that the test fits in",
+    )
+    cannot_fail = available == 1 and all(x.is_zero for x in (rate, test_rate, gamma))
+    if cannot_fail or (t <= first) is sympy.true:
+        return 1 - sympy.exp(-rate * t)
+    return imperfect_test(*arguments)
+
+
 def _periodic_test(*arguments: sympy.Expr) -> sympy.Expr:
+    _require("periodic-test", len(arguments) in (4, 5, 11), "4, 5 or 11 arguments")
+    if len(arguments) == 11:
+        return _imperfect_test(*arguments)
     valid = not any(x.is_negative for x in arguments) and not arguments[-3].is_zero
     _require("periodic-test", valid, "a positive interval, and rates and times from 0 up")
     return periodic_test(*arguments)
 
 
-REPAIR_MODELS: dict[str, Function] = {"GLM": (_glm, 4, 4), "periodic_test": (_periodic_test, 4, 5)}
+REPAIR_MODELS: dict[str, Function] = {
+    "GLM": (_glm, 4, 4),
+    "periodic_test": (_periodic_test, 4, 11),
+    "imperfect_test": (_imperfect_test, 11, 11),
+}
 
 
 def is_repaired(q: sympy.Expr, t: sympy.Symbol) -> bool:
     """Return whether a probability of failure at time t comes from a model with repair."""
-    return any(model.has(t) for model in q.atoms(_Repaired))
+    return any(model.has(t) for model in q.atoms(_Repaired, imperfect_test))
 
 
 def written_out(q: sympy.Expr) -> sympy.Expr:
     """Return a probability with each model of repair replaced by its formula."""
+    q = q.replace(imperfect_test, _imperfect_test)
     return q.replace(lambda x: isinstance(x, _Repaired), lambda x: x.formula())

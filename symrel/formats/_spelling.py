@@ -74,7 +74,8 @@ def _listed(items: Iterable[str]) -> str:
 
 class _Printer(StrPrinter):
     def _print_Symbol(self, symbol: sympy.Symbol) -> str:
-        return symbol.name if _is_word(symbol.name) else f"Symbol({_quoted(symbol.name)})"
+        plain = _is_word(symbol.name) and symbol.name != "e"
+        return symbol.name if plain else f"Symbol({_quoted(symbol.name)})"
 
     def _print_Exp1(self, _: Any) -> str:
         return "exp(1)"

@@ -17,7 +17,8 @@ __all__ = ["NAME", "Braces", "Meaning", "Name", "Pairs", "parse_items"]
 
 NAME = r"[^\W\d]\w*"
 _TOKEN = re.compile(
-    rf"""\s*(?:(?P<number>{DECIMAL})|(?P<name>{NAME})|(?P<text>"(?:[^"\\]|\\.)*+"|'(?:[^'\\]|\\.)*+')"""
+    rf"""\s*(?:(?P<number>{DECIMAL})|(?:(?:sr|symrel|sympy)\.(?=\w))?(?P<name>{NAME})"""
+    r"""|(?P<text>"(?:[^"\\]|\\.)*+"|'(?:[^'\\]|\\.)*+')"""
     r"|(?P<mark>\*\*|[<>=!]=|[-+*/^&|<>=,:()\[\]{}])|(?P<other>\S))",
     re.DOTALL,
 )

@@ -151,6 +151,7 @@ def add_model(sheet: Sheet, model: ModelLike, request: Request) -> None:
             )
         sheet.data["time"] = as_data(time)
     else:
+        sheet.notes += ["No probability depends on the time, so it is not used."] * (request.time is not None)
         time = None
     q = _add_top(sheet, model, time, request) if model._is_quantified else None
     if not model._is_quantified:

@@ -23,6 +23,14 @@ USUAL_DIGITS = 6
 _LONGEST_NUMBER = 160
 
 
+def _is_vector(value: Any) -> bool:
+    return isinstance(value, tuple) and all(isinstance(entry, sympy.Rational) for entry in value)
+
+
+def _shortened(number: sympy.Rational) -> sympy.Expr:
+    return number if max(abs(number.p), number.q) < 10**USUAL_DIGITS else evaluate(number, USUAL_DIGITS)
+
+
 class Finding(NamedTuple):
     """What a reader is shown: words, a table, or a value with its usual symbol and a decimal."""
 
@@ -68,13 +76,16 @@ class Sheet:
         return None
 
     def show(self, title: str, value: Any, symbol: str = "", decimal: Any = None) -> None:
-        """Add a finding, unless it is too long to read. Of a long number, the decimal will do."""
+        """Add a finding, unless it is too long to read. Of long numbers, the decimals will do."""
         length = 0 if isinstance(value, Table) else len(as_plain(value))
         if decimal is not None and length > _LONGEST_NUMBER:
             self.notes.append(
                 f"{title}: the exact value has {length:,} characters, and is in the JSON report."
             )
             value, length = None, 0
+        if length > limit("printed") and _is_vector(value):
+            self.notes.append(f"{title}: long entries are rounded; the exact ones are in the JSON report.")
+            value, length = tuple(map(_shortened, value)), len(value)
         try:
             check_limit("printed", length, "it")
             self.findings.append(Finding(title, value, symbol, decimal))

@@ -243,7 +243,7 @@ def test_a_choice_of_top_survives_writing(load, tmp_path):
         (mef(event("A", 0.1), gate("top", tag("pand", "A"))), "line 2: <pand> is not supported"),
         (mef(gate("top", "A"), '<define-substitution name="s"/>'), "line 2: <define-substitution> is not"),
         (one_event('<extern-function name="f"/>'), "line 2: <extern-function> is not"),
-        (one_event(tag("periodic-test", *[1] * 11)), "line 2: <periodic-test> is not supported with 11"),
+        (one_event(tag("periodic-test", *[1] * 7)), "line 2: periodic-test needs 4, 5 or 11 arguments"),
         (mef(gate("top", tag("or", "Pump", "Pmup")), event("Pump", 0.1)), "'Pmup'; did you mean 'Pump'"),
         (mef(gate("top", '<gate name="A"/>'), event("A")), "'A' is a basic-event, not a gate"),
         (mef(gate("top", "G"), gate("G", "H"), gate("H", "G")), "cycle, 'G' -> 'H' -> 'G'"),
