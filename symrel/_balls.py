@@ -29,6 +29,7 @@ FUNCTIONS: dict[Any, Callable[..., arb]] = {
     sympy.uppergamma: lambda a, x: x.gamma_upper(a),
     sympy.lowergamma: lambda a, x: x.gamma_lower(a),
     sympy.expint: lambda a, x: x.expint(a),
+    sympy.betainc_regularized: lambda a, b, x, y: y.beta_lower(a, b, 1) - x.beta_lower(a, b, 1),
     sympy.Ei: arb.ei,
     sympy.sign: arb.sgn,
     **{f: getattr(arb, f.__name__) for f in (sympy.exp, sympy.log, sympy.gamma, sympy.floor)},

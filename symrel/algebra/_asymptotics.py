@@ -16,7 +16,16 @@ from symrel.algebra._facts import Facts
 from symrel.algebra._ring import expanded
 from symrel.algebra._switches import SWITCHES, resolved
 
-__all__ = ["NoLeadingTerm", "decay", "final_value", "growth", "is_regular", "leading_term", "log_log_decay"]
+__all__ = [
+    "NoLeadingTerm",
+    "decay",
+    "final_value",
+    "growth",
+    "is_regular",
+    "leading_term",
+    "limit_at_infinity",
+    "log_log_decay",
+]
 
 ZERO, ONE = sympy.S.Zero, sympy.S.One
 _REGULAR = (
@@ -68,7 +77,11 @@ def _compare(a: _Leading, b: _Leading, facts: Facts) -> int:
 
 
 def _dominant(terms: list[_Leading], facts: Facts, is_exact: bool) -> _Leading:
-    """Return the leading term of a sum. If each term equals its own, cancelled ones may be dropped."""
+    """Return the leading term of a sum.
+
+    If each term equals its own, those that cancel are dropped. Otherwise a cancellation gives
+    the coefficient 0, with the growth at which it happened.
+    """
     while terms:
         tied = [terms[0]]
         for term in terms[1:]:
@@ -78,9 +91,20 @@ def _dominant(terms: list[_Leading], facts: Facts, is_exact: bool) -> _Leading:
         if facts.decide(sympy.Ne(total, 0)):
             return _Leading(total, tied[0].growth)
         if not is_exact:
-            raise NoLeadingTerm
+            return _Leading(ZERO, tied[0].growth)
         terms = [term for term in terms if not any(term is other for other in tied)]
     return _Leading(ZERO, {})
+
+
+def _from_derivative(f: Expr, x: sympy.Symbol, facts: Facts) -> _Leading:
+    """Return the leading term of a function that tends to 0, by l'Hopital's rule."""
+    slope = leading_term(f.diff(x), x, facts)
+    if slope.coefficient == 0:
+        return slope
+    b, c = _top(slope.growth, facts)
+    if not facts.holds(c < (-1 if b == 0 else 0)):
+        raise NoLeadingTerm
+    return slope * _Leading(1 / (c + 1 if b == 0 else b * c), {ZERO: 1 - b})
 
 
 def _is_exact(term: Expr, x: sympy.Symbol) -> bool:
@@ -109,9 +133,14 @@ def leading_term(f: Expr, x: sympy.Symbol, facts: Facts) -> _Leading:
     if f.is_Add:
         terms = sorted(sympy.Add.make_args(expanded(f)), key=sympy.count_ops)
         leads = [leading_term(term, x, facts) for term in terms]
-        return _dominant(
-            [lead for lead in leads if lead.coefficient != 0], facts, all(_is_exact(t, x) for t in terms)
-        )
+        leads = [lead for lead in leads if lead.coefficient != 0]
+        is_exact = all(_is_exact(term, x) for term in terms)
+        dominant = _dominant(leads, facts, is_exact)
+        if is_exact or dominant.coefficient != 0 or not leads:
+            return dominant
+        if _top(dominant.growth, facts)[1] != 0:
+            raise NoLeadingTerm
+        return _from_derivative(f, x, facts)
     if f.is_Pow and not f.exp.has(x):
         base = leading_term(f.base, x, facts)
         if base.coefficient == 0 and facts.holds(f.exp > 0):
@@ -122,6 +151,8 @@ def leading_term(f: Expr, x: sympy.Symbol, facts: Facts) -> _Leading:
     if isinstance(f, sympy.exp) or (f.is_Pow and not f.base.has(x)):
         base, exponent = f.as_base_exp()
         return _exponential(exponent * sympy.log(base), x, facts)
+    if isinstance(f, sympy.cosh | sympy.sinh | sympy.tanh):
+        return leading_term(f.rewrite(sympy.exp), x, facts)
     if isinstance(f, sympy.log):
         inner = leading_term(f.args[0], x, facts)
         b, c = _top(inner.growth, facts)
@@ -130,10 +161,13 @@ def leading_term(f: Expr, x: sympy.Symbol, facts: Facts) -> _Leading:
     if isinstance(f, sympy.erfc) or (isinstance(f, sympy.uppergamma) and not f.args[0].has(x)):
         z = f.args[-1]
         argument = leading_term(z, x, facts)
-        if facts.holds(argument.coefficient > 0) and facts.holds(_top(argument.growth, facts)[1] > 0):
+        trend = _top(argument.growth, facts)[1]
+        if facts.holds(sympy.And(argument.coefficient > 0, trend > 0)):
             if isinstance(f, sympy.erfc):
                 return leading_term(sympy.exp(-(z**2)) / (z * sympy.sqrt(sympy.pi)), x, facts)
             return leading_term(z ** (f.args[0] - 1) * sympy.exp(-z), x, facts)
+        if isinstance(f, sympy.uppergamma) and facts.holds(sympy.And(f.args[0] > 0, trend < 0)):
+            return _Leading(sympy.gamma(f.args[0]), {})
     raise NoLeadingTerm
 
 
@@ -173,17 +207,21 @@ def is_regular(f: Expr, x: sympy.Symbol) -> bool:
 def _by_sympy(f: Expr, x: sympy.Symbol, scale: Expr) -> Expr | None:
     if f.free_symbols != {x} or not is_regular(f, x) or f.has(*SWITCHES):
         return None
-    rate = attempt(
-        lambda: sympy.limit(-sympy.log(f) / scale, x, sympy.oo)
-    )  # no parameters, so nothing to guess
-    return (
-        rate
-        if rate is not None
-        and rate.is_number
-        and rate.is_extended_real
-        and not rate.has(sympy.Limit, sympy.AccumBounds)
-        else None
-    )
+    # With no parameters, SymPy has nothing to guess.
+    rate = attempt(lambda: sympy.limit(-sympy.log(f) / scale, x, sympy.oo))
+    if rate is None or rate.has(sympy.Limit, sympy.AccumBounds):
+        return None
+    return rate if rate.is_number and rate.is_extended_real else None
+
+
+def _decay_of_exponential(f: Expr, x: sympy.Symbol, logarithmic: bool, facts: Facts) -> Expr | None:
+    """Return `decay` from the leading term of the exponent, as for Gompertz's law."""
+    if not isinstance(f, sympy.exp):
+        return None
+    if not logarithmic:
+        return limit_at_infinity(-f.exp / x, x, facts)
+    power = growth(f.exp, x, facts)
+    return sympy.oo if power is not None and (power is sympy.oo or facts.holds(power > 0)) else None
 
 
 def decay(f: Expr, x: sympy.Symbol, logarithmic: bool, facts: Facts) -> Expr | None:
@@ -193,11 +231,12 @@ def decay(f: Expr, x: sympy.Symbol, logarithmic: bool, facts: Facts) -> Expr | N
     >>> decay(x * sympy.exp(-2 * x), x, False, Facts()), decay((1 + x) ** -3, x, True, Facts())
     (2, 3)
     """
-    f = _eventually(f, x, facts)
+    f = _eventually(facts.pinned(f), x, facts)
     try:
         leading = leading_term(f, x, facts)
     except NoLeadingTerm:
-        return _by_sympy(f, x, sympy.log(x) if logarithmic else x)
+        rate = _decay_of_exponential(f.as_independent(x, as_Add=False)[1], x, logarithmic, facts)
+        return _by_sympy(f, x, sympy.log(x) if logarithmic else x) if rate is None else rate
     if leading.coefficient == 0:
         return sympy.oo
     b, c = _top(leading.growth, facts)
@@ -226,9 +265,17 @@ def final_value(f: Expr, x: sympy.Symbol, facts: Facts) -> Expr | None:
     plain = facts.rewrite(f, lambda g: g.xreplace({x: sympy.oo}))
     if not plain.has(sympy.nan, sympy.oo, -sympy.oo, sympy.zoo, sympy.AccumBounds):
         return plain
+    value = limit_at_infinity(f, x, facts)
+    return None if value is sympy.oo else value
+
+
+def limit_at_infinity(f: Expr, x: sympy.Symbol, facts: Facts) -> Expr | None:
+    """Return the limit of a function, finite or positive infinity, if its leading term shows it."""
     try:
-        leading = leading_term(f, x, facts)
+        leading = leading_term(facts.pinned(f), x, facts)
     except NoLeadingTerm:
         return None
     _, c = _top(leading.growth, facts)
-    return leading.coefficient if c == 0 else ZERO if facts.holds(c < 0) else None
+    if c == 0 or leading.coefficient == 0:
+        return leading.coefficient
+    return ZERO if facts.decide(c < 0) else sympy.oo if facts.holds(leading.coefficient > 0) else None

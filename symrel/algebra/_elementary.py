@@ -18,7 +18,6 @@ __all__ = [
     "monomial",
     "power_sum",
     "raised",
-    "right_limit",
     "split_powers",
     "substitute",
 ]
@@ -152,37 +151,3 @@ def substitute(expression: Expr, x: sympy.Symbol, value: Expr) -> Expr:
         return part.func(*map(renamed, part.args)) if is_arithmetic else part.xreplace({x: value})
 
     return renamed(expression)
-
-
-def right_limit(expression: Expr, x: sympy.Symbol, point: Expr, facts: Facts) -> Expr:
-    """Return the value of an expression at ``x = point``, or its limit from the right where it has none."""
-    if point.is_Symbol and not expression.has(point):
-        return substitute(expression, x, point)
-
-    def vanishes(part: Expr) -> bool:
-        return part.has(x) and not part.has(sympy.Integral) and substitute(part, x, point) == 0
-
-    powers = [p for p in expression.atoms(sympy.Pow) if not p.exp.is_positive and vanishes(p.base)]
-    logarithms = [f for f in expression.atoms(sympy.log) if vanishes(f.args[0])]
-    if not logarithms and all(facts.holds(p.exp > 0) for p in powers):
-        value = substitute(expression.xreplace(dict.fromkeys(powers, sympy.S.Zero)), x, point)
-        if not value.has(sympy.nan, sympy.zoo):
-            return value
-    if not expression.has(sympy.core.function.AppliedUndef, sympy.Integral):
-        found = attempt(lambda: _limit(expression, x, point, facts))
-        if found is not None and not found.has(sympy.nan, sympy.zoo, sympy.Limit, sympy.AccumBounds):
-            return found
-    return sympy.Limit(expression, x, point, "+")
-
-
-def _limit(expression: Expr, x: sympy.Symbol, point: Expr, facts: Facts) -> Expr | None:
-    if expression.free_symbols <= {x} and point.is_number:
-        return sympy.limit(expression, x, point, "+")  # with no parameters, SymPy has nothing to guess
-    if any(p.base.has(x) and not p.exp.is_number for p in expression.atoms(sympy.Pow)):
-        return None
-    h = sympy.Dummy("h", positive=True)
-    leading = facts.rewrite(expression.xreplace({x: point + h}), lambda e: e.as_leading_term(h))
-    form = monomial(leading, h, facts)
-    if form is None or not facts.holds(form[0] > 0):
-        return None
-    return sympy.S.Zero if form[1] > 0 else sympy.oo if form[1] < 0 else form[0]

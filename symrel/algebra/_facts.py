@@ -120,6 +120,33 @@ class Facts:
             return how(expression)
         return how(expression.xreplace(twins)).xreplace({twin: s for s, twin in twins.items()})
 
+    @cached_property
+    def _pins(self) -> dict[sympy.Symbol, sympy.Expr]:
+        """The symbols whose value the facts fix, by an equation or between two bounds."""
+        pins: dict[sympy.Symbol, sympy.Expr] = {}
+        for relation in self.relations:
+            if not isinstance(relation, sympy.Eq | sympy.Le | sympy.Ge):
+                continue
+            gap = (relation.lhs - relation.rhs).xreplace(pins)
+            for symbol in sorted(gap.free_symbols, key=sympy.default_sort_key, reverse=True):
+                slope = gap.diff(symbol)
+                is_bounded_twice = len(self._mentioning[symbol]) > 1
+                if slope.is_Rational and slope != 0 and (relation.is_Equality or is_bounded_twice):
+                    if self.holds(sympy.Eq(relation.lhs, relation.rhs)):
+                        value = sympy.expand_mul(symbol - gap / slope)
+                        pins = {old: new.xreplace({symbol: value}) for old, new in pins.items()} | {
+                            symbol: value
+                        }
+                    break
+        return pins
+
+    def pinned(self, expression: sympy.Expr) -> sympy.Expr:
+        """Return an expression with its value for each symbol that the facts fix."""
+        if not self._pins or expression.has(sympy.Derivative, sympy.Limit):
+            return expression
+        result = expression.xreplace(self._pins)
+        return expression if result.has(sympy.nan, sympy.zoo) else result
+
     def holds(self, claim: Any) -> bool | None:
         """Return True if the facts prove the claim, False if they disprove it, and otherwise None."""
         if isinstance(claim, bool) or claim is sympy.true or claim is sympy.false:
@@ -213,13 +240,21 @@ def by_cases(compute: Callable[[Facts], sympy.Expr | None], facts: Facts, *, ext
     cases = explore(facts, ())
     values = [value for value, _, _ in cases]
     if len(cases) == 1:
-        return values[0]
+        return None if values[0] is None else facts.pinned(values[0])
     if extremal and _always_least(cases):
         return facts.least(values)
     while cases and cases[-1][0] is None:
         cases.pop()
-    rows = [(sympy.nan if value is None else value, _needed(taken, facts)) for value, taken, _ in cases]
-    return sympy.Piecewise(*rows) if rows else None
+    rows: list[tuple[sympy.Expr, Boolean]] = []
+    for value, taken, known in cases:
+        shown, condition = sympy.nan if value is None else known.pinned(value), _needed(taken, facts)
+        rows.append(
+            (shown, sympy.Or(rows.pop()[1], condition) if rows and rows[-1][0] == shown else condition)
+        )
+    if len(rows) < 2 and (not rows or rows[0][1] == sympy.true):
+        return rows[0][0] if rows else None
+    # SymPy's own tidying sometimes rewrites the conditions into longer ones.
+    return min(sympy.Piecewise(*rows), sympy.Piecewise(*rows, evaluate=False), key=sympy.count_ops)
 
 
 def _always_least(cases: list[Case]) -> bool:

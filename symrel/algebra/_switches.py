@@ -7,10 +7,10 @@ from typing import Any, NamedTuple
 
 import sympy
 
-from symrel.algebra._elementary import attempt, linear
+from symrel.algebra._elementary import attempt, linear, monomial, raised
 from symrel.algebra._facts import Facts
 
-__all__ = ["SWITCHES", "Stretch", "break_points", "resolved", "smooth_branch", "stretches"]
+__all__ = ["SWITCHES", "Stretch", "break_points", "gaps", "resolved", "smooth_branch", "stretches"]
 
 SWITCHES = (sympy.Piecewise, sympy.Min, sympy.Max, sympy.Abs, sympy.Heaviside)
 
@@ -67,20 +67,31 @@ def _alternatives(expression: sympy.Expr, x: sympy.Symbol) -> Iterator[sympy.Exp
         )
 
 
+def _crossing(gap: sympy.Expr, x: sympy.Symbol, facts: Facts) -> tuple[sympy.Expr, sympy.Expr] | None:
+    """For a constant plus a power or an exponential of x, return its zero, and its slope up to size."""
+    if line := linear(gap, x):
+        return (sympy.expand_mul(-line[0] / line[1]), line[1]) if line[1] != 0 else None
+    constant, varying = gap.as_independent(x, as_Add=True)
+    weight, inner = varying.as_independent(x, as_Add=False)
+    if (form := monomial(varying, x, facts)) and facts.holds(-constant / form[0] > 0):
+        return raised(-constant / form[0], 1 / form[1], facts), form[0] * form[1]
+    if (
+        isinstance(inner, sympy.exp)
+        and (line := linear(inner.exp, x))
+        and facts.holds(-constant / weight > 0)
+    ):
+        return (sympy.log(-constant / weight) - line[0]) / line[1], weight * line[1]
+    return None
+
+
 @lru_cache(maxsize=1024)
 def _zeros(gap: sympy.Expr, x: sympy.Symbol) -> tuple[sympy.Expr, ...] | None:
-    """Return every positive point at which a smooth formula can change sign, in order, if all are known."""
-    if line := linear(gap, x):
-        return () if line[1] == 0 else (sympy.expand_mul(-line[0] / line[1]),)
-    if gap.free_symbols != {x}:
-        return None
-    if sympy.count_ops(gap) > 60 or len({f.exp for f in gap.atoms(sympy.exp)}) > 1:
+    """Return, in order, every x > 0 at which a formula in x alone can change sign, if all are found."""
+    if gap.free_symbols != {x} or sympy.count_ops(gap) > 60 or len(gap.atoms(sympy.exp)) > 1:
         return None  # beyond what `solveset` settles quickly
-    real = sympy.Dummy("x", real=True)
+    real, positive = sympy.Dummy("x", real=True), sympy.Interval.open(0, sympy.oo)
     sides = gap.xreplace({x: real}).as_numer_denom()
-    zeros = attempt(
-        lambda: sympy.Union(*(sympy.solveset(s, real, sympy.Interval.open(0, sympy.oo)) for s in sides))
-    )
+    zeros = attempt(lambda: sympy.Union(*(sympy.solveset(side, real, positive) for side in sides)))
     return (
         tuple(sorted(zeros))
         if zeros is not None and (zeros.is_FiniteSet or zeros is sympy.EmptySet)
@@ -88,42 +99,50 @@ def _zeros(gap: sympy.Expr, x: sympy.Symbol) -> tuple[sympy.Expr, ...] | None:
     )
 
 
-def break_points(expression: sympy.Expr, x: sympy.Symbol) -> tuple[sympy.Expr, ...]:
-    """Return the values of x at which an expression may change its formula."""
-    gaps = []
+def gaps(expression: sympy.Expr, x: sympy.Symbol) -> list[sympy.Expr]:
+    """Return the smooth formulas whose changes of sign can make an expression change its formula."""
+    found = []
     for switch in expression.atoms(*SWITCHES):
         if isinstance(switch, sympy.Min | sympy.Max):
-            gaps += [a - b for a, b in combinations(switch.args, 2)]
+            found += [a - b for a, b in combinations(switch.args, 2)]
         else:
-            rows = _as_piecewise(switch)
-            gaps += [r.lhs - r.rhs for _, condition in rows for r in condition.atoms(sympy.Rel)]
-    points = {
-        z for gap in gaps if gap.has(x) for form in _alternatives(gap, x) for z in _zeros(form, x) or ()
-    }
+            found += [
+                r.lhs - r.rhs for _, condition in _as_piecewise(switch) for r in condition.atoms(sympy.Rel)
+            ]
+    return list({form for gap in found for form in _alternatives(gap, x) if form.has(x)})
+
+
+def break_points(expression: sympy.Expr, x: sympy.Symbol, facts: Facts) -> tuple[sympy.Expr, ...]:
+    """Return the values of x at which an expression may change its formula, as far as they can be found."""
+    points: set[sympy.Expr] = set()
+    for gap in gaps(expression, x):
+        crossing = _crossing(gap, x, facts)
+        points.update(crossing[:1] if crossing else _zeros(gap, x) or ())
     bound = set().union(*(integral.variables for integral in expression.atoms(sympy.Integral)))
-    return tuple(
-        sorted(
-            (z for z in points if z.is_finite is not False and not z.has(*bound)), key=sympy.default_sort_key
-        )
-    )
+    proper = (point for point in points if point.is_finite is not False and not point.has(*bound))
+    return tuple(sorted(proper, key=sympy.default_sort_key))
 
 
 def smooth_branch(expression: sympy.Expr, x: sympy.Symbol, point: sympy.Expr, facts: Facts) -> sympy.Expr:
     """Return the formula that holds for x just above `point`. A switch whose breaks are unknown stays."""
 
     def sign(gap: sympy.Expr) -> int | None:
+        if crossing := _crossing(gap, x, facts):
+            zero, slope = crossing
+            rising = not facts.holds(slope <= 0) and (facts.holds(slope >= 0) or facts.decide(slope > 0))
+            return 1 if bool(rising) != facts.less(point, zero) else -1
+        if line := linear(gap, x):
+            return 1 if facts.decide(line[0] > 0) else -1 if facts.decide(line[0] < 0) else 0
         if (zeros := _zeros(gap, x)) is None:
             return None
-        if line := linear(gap, x):
-            if line[1] == 0:
-                return 1 if facts.decide(line[0] > 0) else -1 if facts.decide(line[0] < 0) else 0
-            rising = not facts.holds(line[1] <= 0) and (
-                facts.holds(line[1] >= 0) or facts.decide(line[1] > 0)
-            )
-            return 1 if bool(rising) != facts.less(point, zeros[0]) else -1
         passed = sum(not facts.less(point, zero) for zero in zeros)
-        ends = [0, *zeros, 2 * max(zeros, default=0) + 2]
-        return 1 if gap.xreplace({x: sympy.Add(*ends[passed : passed + 2]) / 2}) > 0 else -1
+        low, high = [sympy.S.Zero, *zeros, sympy.oo][passed : passed + 2]
+        low = point if point.is_number else low
+        width = low + 1 if high is sympy.oo else high - low
+        values = (
+            gap.xreplace({x: low + width / share}) for share in (2, 10**3, 10**12)
+        )  # real only nearby, perhaps
+        return next((1 if value > 0 else -1 for value in values if value.is_comparable), None)
 
     return resolved(expression, x, sign, facts)
 
@@ -155,7 +174,10 @@ def resolved(
         if not part.has(*SWITCHES) or isinstance(part, sympy.Integral):
             return part
         if not isinstance(part, SWITCHES):
-            return part.func(*map(resolve, part.args))
+            arguments = list(map(resolve, part.args))
+            if part.is_Pow and arguments[0] == 0 and facts.decide(arguments[1] > 0):
+                return sympy.S.Zero
+            return part.func(*arguments)
         if not part.has(x) and not part.is_Piecewise:
             return part
         for value, condition in _as_piecewise(part):

@@ -88,17 +88,32 @@ def derivative(expression: Expr, x: sympy.Symbol) -> Expr:
             terms.append(constant * varying.exp.diff(x) * varying)
         else:
             terms.append(constant * varying.diff(x))
-    return multiplied_out(sympy.Add(*terms))
+    flat = multiplied_out(sympy.Add(*terms))
+    return sympy.Add(*(_one_power(term, x) for term in sympy.Add.make_args(flat)))
+
+
+def _one_power(term: Expr, x: sympy.Symbol) -> Expr:
+    """Write ``(x/b)**a / x`` as ``(x/b)**(a - 1) / b``, which can have a value at 0."""
+    factors = sympy.Mul.make_args(term)
+    if 1 / x in factors:
+        for factor in factors:
+            if factor.is_Pow and factor.base.is_Mul and not (scale := factor.base / x).has(x):
+                others = (f for f in factors if f not in (factor, 1 / x))
+                return sympy.Mul(scale, factor.base ** (factor.exp - 1), *others)
+    return term
 
 
 def _without_minus(expression: Expr) -> Expr:
     """Absorb a leading minus sign: -1/(t - 1) becomes 1/(1 - t)."""
-    if expression.is_Mul and expression.as_coeff_Mul()[0] < 0:
-        for factor in expression.args:
-            base, exponent = _whole_power(factor)
-            if base.is_Add and exponent % 2 and any(term.as_coeff_Mul()[0] < 0 for term in base.args):
-                return sympy.Mul(-1, (-base) ** exponent, *(f for f in expression.args if f is not factor))
-    return expression
+    if not (expression.is_Mul and expression.as_coeff_Mul()[0] < 0):
+        return expression
+    powers = list(map(_whole_power, expression.args))
+    sums = [base for base, exponent in powers if base.is_Add and exponent % 2]
+    signed = [base for base in sums if any(term.as_coeff_Mul()[0] < 0 for term in base.args)]
+    negative = [base for base in signed if len(base.args) < _SMALL and _looks_negative(base)]
+    turned = negative if len(negative) % 2 else (negative or signed)[:1]
+    factors = ((-base if base in turned else base) ** exponent for base, exponent in powers)
+    return sympy.Mul(-1, *factors) if turned else expression
 
 
 def _length(expression: Expr) -> int:

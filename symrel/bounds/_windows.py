@@ -19,9 +19,9 @@ from sympy import Expr
 
 from symrel._errors import ModelError, brief
 from symrel._precision import check_digits, to_digits
-from symrel.algebra._facts import Facts, by_cases
+from symrel.algebra._facts import by_cases
 from symrel.bounds._clipping import at_least_zero
-from symrel.laws._numbers import require_numeric, value_of
+from symrel.laws._numbers import require_numeric, unless_zero, value_of
 from symrel.laws._time import as_time
 from symrel.lifetimes._lifetime import Lifetime
 from symrel.structures._standard import consecutive_within, series
@@ -63,16 +63,18 @@ def _combine(
     """Return a formula in R1 and R2, which takes and gives either expressions or balls."""
     t = as_time(t)
     one, two = (_part(T, _line(T, pattern, 0, length)) for length in (pattern.m, pattern.m + 1))
-    if digits is not None:
-        check_digits(digits)
-        require_numeric(T, t)
-        first, second = value_of(one, "survival", t), value_of(two, "survival", t)
-        return to_digits(lambda: formula(first(), second()), digits)
 
-    def compute(facts: Facts) -> Expr:
-        return formula(one._value(t, facts), two._value(t, facts))
+    def exactly() -> Expr:
+        return by_cases(
+            lambda facts: formula(one._value(t, facts), two._value(t, facts)), T._facts.also(t >= 0)
+        )
 
-    return by_cases(compute, T._facts.also(t >= 0))
+    if digits is None:
+        return exactly()
+    check_digits(digits)
+    require_numeric(T, t)
+    first, second = value_of(one, "survival", t), value_of(two, "survival", t)
+    return to_digits(unless_zero(lambda: formula(first(), second()), exactly), digits)
 
 
 def hunter_worsley(T: Lifetime, t: Any, digits: int | None = None, *, clip: bool = True) -> Expr:

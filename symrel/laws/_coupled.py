@@ -149,7 +149,7 @@ class Coupled(Joint):
         if not self.copula._is_elementary and not any(b.free_symbols for b in points):
             for stretch in stretches(points, sympy.S.Zero, self.facts):
                 formulas = (self._unresolved(orthant, stretch.point, stretch.facts) for orthant in orthants)
-                points += [b for formula in formulas for b in break_points(formula, TIME)]
+                points += [b for formula in formulas for b in break_points(formula, TIME, self.facts)]
         return tuple(b for b in dict.fromkeys(points) if not b.is_nonpositive)
 
     def formula(self, orthant: Orthant, at: Expr, facts: Facts) -> Expr:

@@ -8,6 +8,7 @@ import sympy
 
 from symrel._errors import ModelError
 from symrel._exact import exact
+from symrel._exponents import as_exponent
 from symrel._printer import Displayed, latex_label, latex_math, latex_text
 from symrel.algebra._facts import Facts
 
@@ -31,7 +32,7 @@ class Described(Displayed):
 
     def __repr__(self) -> str:
         name, arguments = self._call
-        return f"{name}({', '.join(f'{key}={value!r}' for key, value in arguments.items())})"
+        return f"{name}({', '.join(f'{key}={_shown(value)!r}' for key, value in arguments.items())})"
 
     def _latex_(self) -> str:
         name, arguments = self._call
@@ -39,9 +40,17 @@ class Described(Displayed):
         return rf"\text{{{latex_text(name)}}}\left({shown}\right)"
 
 
+def _shown(value: Any) -> Any:
+    """Return a parameter such as 1.734567891 in a form that prints as that decimal, and not as a fraction."""
+    is_long_decimal = (
+        isinstance(value, sympy.Rational) and value.q > 100 and not pow(10, value.q.bit_length(), value.q)
+    )
+    return as_exponent(value) if is_long_decimal and value.q < 10**20 else value
+
+
 def _latex(value: Any) -> str:
     if isinstance(value, sympy.Basic):
-        return latex_math(value)
+        return latex_math(_shown(value))
     if isinstance(value, Displayed):
         return value._latex_()
     if isinstance(value, Mapping):

@@ -15,8 +15,9 @@ from symrel._errors import ModelError, brief
 from symrel._precision import to_mpf
 from symrel._roots import crossing
 from symrel.algebra._asymptotics import growth, is_regular
-from symrel.algebra._elementary import attempt, invert, right_limit
+from symrel.algebra._elementary import attempt, invert
 from symrel.algebra._facts import Facts
+from symrel.algebra._right_limits import right_limit
 from symrel.algebra._switches import SWITCHES
 from symrel.laws._coupled import Arguments, Copula
 from symrel.laws._joint import Side

@@ -20,8 +20,8 @@ from sympy import Expr
 
 from symrel._labels import Label
 from symrel._limits import check_limit
-from symrel.algebra._elementary import right_limit
 from symrel.algebra._facts import Facts
+from symrel.algebra._right_limits import right_limit
 from symrel.algebra._switches import break_points, smooth_branch
 from symrel.laws._described import Described
 from symrel.laws._time import TIME
@@ -143,7 +143,9 @@ class WrittenJoint(Joint):
         return self._known[orthant]
 
     def breaks(self, orthants: Sequence[Orthant]) -> tuple[Expr, ...]:
-        points = (b for orthant in orthants for b in break_points(self._expression(orthant), TIME))
+        points = (
+            b for orthant in orthants for b in break_points(self._expression(orthant), TIME, self.ranges)
+        )
         return tuple(b for b in dict.fromkeys(points) if not b.is_nonpositive)
 
     def formula(self, orthant: Orthant, at: Expr, facts: Facts) -> Expr:

@@ -14,10 +14,11 @@ from symrel._errors import ModelError, brief
 from symrel._exact import exact, probability
 from symrel._exponents import as_exponent
 from symrel.algebra._asymptotics import decay, log_log_decay
-from symrel.algebra._elementary import right_limit, split_powers, substitute
+from symrel.algebra._elementary import split_powers, substitute
 from symrel.algebra._facts import Facts, by_cases
 from symrel.algebra._integrals import integral, unevaluated
-from symrel.algebra._switches import stretches
+from symrel.algebra._right_limits import right_limit
+from symrel.algebra._switches import gaps, stretches
 from symrel.algebra._tidy import collected, compact, derivative, multiplied_out, ratio
 from symrel.laws import _numbers as numbers
 from symrel.laws._described import Described
@@ -84,6 +85,10 @@ class Law(Described, ABC):
         return numbers.curve_of(
             self._formula(at, self._facts), quantity, at, exactly and self._starts_piece(at)
         )
+
+    def _kinks(self, at: Expr) -> list[Expr]:
+        """Return formulas that change sign where the piece that holds `at` switches at an unknown time."""
+        return gaps(self._formula(at, self._facts), TIME)
 
     def _decay(self, logarithmic: bool, facts: Facts) -> Expr | None:
         """Return the limit of -log(survival) over t, or over log t: the tail's rate, or its index."""
@@ -278,9 +283,16 @@ class Law(Described, ABC):
             return numbers.moment(self, order, digits)
         if order == 0:
             return ONE
-        return by_cases(
-            lambda facts: compact(self._excess(order, ZERO, facts)), self._facts.also(order > 0).given(given)
-        )
+
+        def compute(facts: Facts) -> Expr:
+            value = self._excess(order, ZERO, facts)
+            return compact(
+                value
+                if order.is_Rational
+                else value.xreplace({sympy.gamma(order): sympy.gamma(order + 1) / order})
+            )
+
+        return by_cases(compute, self._facts.also(order > 0).given(given))
 
     def mean(self, digits: int | None = None, *, given: Any = ()) -> Expr:
         """Return the mean life.

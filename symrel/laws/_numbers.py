@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
+from contextlib import suppress
 from functools import cache, partial
 from itertools import pairwise
 from typing import TYPE_CHECKING
@@ -19,8 +20,8 @@ from symrel._limits import limit, limits
 from symrel._precision import check_digits, to_bits, to_digits
 from symrel._quadrature import quadrature
 from symrel._roots import crossing
-from symrel.algebra._elementary import right_limit
 from symrel.algebra._facts import Facts
+from symrel.algebra._right_limits import right_limit
 from symrel.algebra._switches import SWITCHES
 from symrel.laws._time import TIME, Curve, Quantity
 
@@ -38,6 +39,7 @@ __all__ = [
     "quantile",
     "require_numeric",
     "rounded",
+    "unless_zero",
     "value_of",
     "variance",
 ]
@@ -47,6 +49,7 @@ Number = Callable[[], arb]
 
 ZERO, ONE = sympy.S.Zero, sympy.S.One
 _START = sympy.Dummy("start", positive=True)
+_BITS_BEFORE_DOUBT = 500
 _SHORT_FORMULA = 1100
 _PATIENCE_SECONDS = 3
 
@@ -89,22 +92,20 @@ def is_zero(value: Expr | None) -> bool:
     return value is not None and sympy.count_ops(value) < 400 and sympy.expand(value) == 0
 
 
-def _settled(law: Law, quantity: Quantity, t: Expr) -> Number:
-    """Return `value_of`, helped by the formula where terms cancel exactly, which no ball can show."""
-    compute, vanishes = (
-        value_of(law, quantity, t),
-        cache(lambda: is_zero(if_short(lambda: getattr(law, quantity)(t)))),
-    )
+def unless_zero(compute: Number, exactly: Callable[[], Expr]) -> Number:
+    """Return a quantity, helped by its formula where terms cancel exactly, which no ball can show."""
+    vanishes = cache(lambda: is_zero(if_short(exactly)))
 
     def value() -> arb:
         found = compute()
-        return (
-            arb(0)
-            if flint.ctx.prec > 2000 and not found.is_zero() and found.contains(0) and vanishes()
-            else found
-        )
+        is_doubtful = flint.ctx.prec > _BITS_BEFORE_DOUBT and found.contains(0) and not found.is_zero()
+        return arb(0) if is_doubtful and vanishes() else found
 
     return value
+
+
+def _settled(law: Law, quantity: Quantity, t: Expr) -> Number:
+    return unless_zero(value_of(law, quantity, t), lambda: getattr(law, quantity)(t))
 
 
 class _NeedsLimit(Exception):
@@ -131,17 +132,39 @@ def point(
         return rounded(exactly(), digits)
 
 
-def area(integrand: Callable[[Expr], Curve], breaks: Iterable[Expr], start: Expr) -> Number:
-    """Return the integral from `start` to infinity of a function given piece by piece."""
+def area(
+    integrand: Callable[[Expr], Curve], breaks: Iterable[Expr], start: Expr, laws: Sequence[Law] = ()
+) -> Number:
+    """Return the integral from `start` to infinity of a function given piece by piece.
+
+    A piece is cut further where the formula of one of `laws` has a kink that only numbers can find.
+    """
     ends = [start, *Facts().ascending(b for b in breaks if b > start), sympy.oo]
-    pieces = [(integrand(low), low, high) for low, high in pairwise(ends)]
+    pieces = [
+        (integrand(low), low, high, [g for law in laws for g in law._kinks(low)])
+        for low, high in pairwise(ends)
+    ]
 
     def compute() -> arb:
-        with flint.ctx.workprec(10 * flint.ctx.prec):
-            ranges = [(f, ball(low), None if high is sympy.oo else ball(high)) for f, low, high in pieces]
-        return sum((quadrature(*arguments) for arguments in ranges), arb(0))
+        total = arb(0)
+        for f, low, high, kinks in pieces:
+            with flint.ctx.workprec(10 * flint.ctx.prec):
+                first, last = ball(low), None if high is sympy.oo else ball(high)
+                cuts = sorted(filter(None, (_change_of_sign(gap, first, last) for gap in kinks)))
+            total += sum((quadrature(f, a, b) for a, b in zip([first, *cuts], [*cuts, last])), arb(0))
+        return total
 
     return compute
+
+
+def _change_of_sign(gap: Expr, low: arb, high: arb | None) -> arb | None:
+    """Return a time in a piece at which a formula changes sign, if one is found."""
+    sign = -1 if ball(gap, {TIME: (low + arb(2) ** -100 * (low + 1)).mid()}) > 0 else 1
+    with suppress(OverflowError):
+        found = crossing(lambda t: sign * ball(gap, {TIME: t}), low, high)
+        if found > low and (high is None or found < high):
+            return found.mid()
+    return None
 
 
 def if_short(formula: Callable[[], Expr]) -> Expr | None:
@@ -163,7 +186,9 @@ def _closed_form(law: Law, order: Expr, start: Expr) -> Expr | None:
         facts, start = facts.also(*(b > _START if b > start else b < _START for b in law._breaks)), _START
     if (order, start, facts) not in law._closed_forms:
         found = if_short(lambda: law._partial_moment(order, start, facts))
-        is_useful = found is not None and not (found.has(sympy.Integral) and law._prefers_curves)
+        is_useful = found is not None and not (
+            found.has(sympy.Integral) and (law._prefers_curves or found.has(*SWITCHES))
+        )
         law._closed_forms[order, start, facts] = found if is_useful else None
     return law._closed_forms[order, start, facts]
 
@@ -182,7 +207,7 @@ def _partial_moment(law: Law, order: Expr, start: Expr) -> Number | None:
         survival = law._curve("survival", at)
         return survival if order == 1 else lambda t: ball(order) * t ** ball(order - 1) * survival(t)
 
-    return area(weighted, law._breaks, start)
+    return area(weighted, law._breaks, start, [law])
 
 
 def moment(law: Law, order: Expr, digits: int) -> Expr:
@@ -198,7 +223,9 @@ def variance(law: Law, digits: int) -> Expr:
     check_digits(digits)
     require_numeric(law)
     second, first = _partial_moment(law, sympy.Integer(2), ZERO), _partial_moment(law, ONE, ZERO)
-    return sympy.oo if second is None or first is None else to_digits(lambda: second() - first() ** 2, digits)
+    if second is None or first is None:
+        return sympy.oo
+    return to_digits(unless_zero(lambda: second() - first() ** 2, law.variance), digits)
 
 
 def mean_residual_life(law: Law, t: Expr, digits: int) -> Expr:

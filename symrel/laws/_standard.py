@@ -58,6 +58,9 @@ class _Standard(Law):
     def _has_plain_tail(self) -> bool:
         return True
 
+    def _kinks(self, at: Expr) -> list[Expr]:
+        return []
+
     def _outside(self, at: Expr, facts: Facts) -> Expr | None:
         """Return the survival function if `at` is before or after the support."""
         start, end = self._support
@@ -235,6 +238,11 @@ class Pareto(_Standard):
         shape = ball(self.shape)
         return _from_hazard(quantity, shape * (t / ball(self.scale)).log(), shape / t)
 
+    def _partial_moment(self, order: Expr, start: Expr, facts: Facts) -> Expr:
+        if start != 0:
+            return super()._partial_moment(order, start, facts)
+        return self.shape * self.scale**order / (self.shape - order)
+
     def _decay(self, logarithmic: bool, facts: Facts) -> Expr:
         return self.shape if logarithmic else ZERO
 
@@ -327,3 +335,12 @@ class Uniform(_Standard):
 
     def _decay(self, logarithmic: bool, facts: Facts) -> Expr:
         return sympy.oo
+
+    def _partial_moment(self, order: Expr, start: Expr, facts: Facts) -> Expr:
+        if start != 0:
+            return super()._partial_moment(order, start, facts)
+        lowest = ZERO if self.low == 0 else self.low ** (order + 1)
+        return (self.high ** (order + 1) - lowest) / (self.high - self.low) / (order + 1)
+
+    def _quantile(self, q: Expr, facts: Facts) -> Expr:
+        return self.low + q * (self.high - self.low)

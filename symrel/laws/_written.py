@@ -43,6 +43,11 @@ def as_variable(symbol: Any, name: str) -> sympy.Symbol:
 def read_formula(expr: Any, variables: Sequence[sympy.Symbol]) -> Expr:
     """Return a formula exactly, refusing one that holds a namesake of its variable."""
     formula = exact(expr(*variables) if isinstance(expr, sympy.FunctionClass) else expr, "expr")
+    for call in formula.atoms(sympy.floor, sympy.ceiling, sympy.frac, sympy.Mod, sympy.sign):
+        if call.has(*variables):
+            raise ModelError(
+                f"{brief(call)} jumps at places that are not listed; write the jumps with Piecewise"
+            )
     names = {variable.name for variable in variables}
     for symbol in sorted(formula.free_symbols - set(variables), key=str):
         if symbol.name in names:
@@ -66,7 +71,15 @@ def assumed_ranges(formula: Expr, variables: Sequence[sympy.Symbol]) -> Facts:
     plain = sorted((s for s in inner - set(variables) if s.is_real is None), key=sympy.default_sort_key)
     divisors = [p.base for p in formula.atoms(sympy.Pow) if p.exp.is_negative and not p.has(*variables)]
     nonzero = () if formula.has(sympy.Piecewise) else sorted(divisors, key=sympy.default_sort_key)
-    return Facts([*(symbol > 0 for symbol in plain), *(sympy.Ne(divisor, 0) for divisor in nonzero)])
+    is_geometric = formula.is_Pow and formula.base in plain and formula.exp.has(*variables)
+    falling = (
+        [formula.base > 1 if formula.exp.could_extract_minus_sign() else formula.base < 1]
+        if is_geometric
+        else []
+    )
+    return Facts(
+        [*(symbol > 0 for symbol in plain), *falling, *(sympy.Ne(divisor, 0) for divisor in nonzero)]
+    )
 
 
 def is_power_like(formula: Expr, *variables: sympy.Symbol) -> bool:
@@ -106,7 +119,7 @@ def probe(formula: Expr, point: dict[sympy.Symbol, Expr]) -> arb:
 
 def _fault(formula: Expr) -> str | None:
     """Return a proof that a formula with no parameters is no survival function, if a probe finds one."""
-    values = [(t, probe(formula, {TIME: t})) for t in probe_times(break_points(formula, TIME))]
+    values = [(t, probe(formula, {TIME: t})) for t in probe_times(break_points(formula, TIME, Facts()))]
     for t, value in values:
         if value < 0 or value > 1:
             return f"at t={t.evalf(3)} it is {value.str(3, radius=False)}, outside [0, 1]"
@@ -139,7 +152,7 @@ class Written(Law):
 
     @cached_property
     def _breaks(self) -> tuple[Expr, ...]:
-        return tuple(b for b in break_points(self._survival, TIME) if not b.is_nonpositive)
+        return tuple(b for b in break_points(self._survival, TIME, self._facts) if not b.is_nonpositive)
 
     @property
     def _ingredients(self) -> tuple[Expr, ...]:

@@ -134,7 +134,7 @@ def _integrate(density: Expr, x: sympy.Symbol, low: Expr, facts: Facts) -> Expr:
 
 def _at_infinity(function: Expr, x: sympy.Symbol, facts: Facts) -> Expr:
     late = sympy.Dummy("late", positive=True)
-    last = smooth_branch(function, x, late, facts.also(*(late > b for b in break_points(function, x))))
+    last = smooth_branch(function, x, late, facts.also(*(late > b for b in break_points(function, x, facts))))
     value = final_value(last, x, facts)
     return sympy.Limit(last, x, sympy.oo) if value is None else value
 

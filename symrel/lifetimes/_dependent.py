@@ -13,6 +13,7 @@ from sympy import Expr
 from symrel._limits import check_limit
 from symrel.algebra._asymptotics import decay, is_regular
 from symrel.algebra._facts import Facts
+from symrel.algebra._switches import gaps
 from symrel.algebra._tidy import collected, multiplied_out
 from symrel.laws._coupled import Coupled
 from symrel.laws._joint import Group, Joint, Orthant
@@ -74,6 +75,9 @@ class Expansion(Law):
     def _formula(self, at: Expr, facts: Facts) -> Expr:
         raw = self._raw_formula(at, facts)
         return collected(multiplied_out(raw), TIME) if self._joint.reads_best_expanded else raw
+
+    def _kinks(self, at: Expr) -> list[Expr]:
+        return gaps(self._raw_formula(at, self._facts), TIME)
 
     def _value(self, at: Expr, facts: Facts) -> Expr:
         if not at.is_number and at not in self._breaks:

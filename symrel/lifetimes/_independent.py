@@ -107,6 +107,9 @@ class Independent(Lifetime):
 
         return curve
 
+    def _kinks(self, at: Expr) -> list[Expr]:
+        return [gap for law in self._parts[0] for gap in law._kinks(at)]
+
     @property
     def _has_plain_tail(self) -> bool:
         return all(law._has_plain_tail for law in self._parts[0])

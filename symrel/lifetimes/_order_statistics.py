@@ -88,6 +88,9 @@ class _Statistic(Expansion):
         tails = self.sample.independent_tails(at, exactly)
         return lambda t: tails(t)[self.m - self.r]
 
+    def _kinks(self, at: Expr) -> list[Expr]:
+        return self.sample.whole._kinks(at) if type(self.sample.whole) is Independent else super()._kinks(at)
+
     def _decay(self, logarithmic: bool, facts: Facts) -> Expr | None:
         """It decays as a series system of the components that must still work."""
         whole = self.sample.whole

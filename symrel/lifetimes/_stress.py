@@ -18,17 +18,17 @@ from flint import arb
 from sympy import Expr
 
 from symrel._balls import ball
-from symrel._errors import ModelError, brief
+from symrel._errors import ModelError, SymrelError, brief
 from symrel._precision import check_digits, to_digits
-from symrel.algebra._elementary import right_limit
 from symrel.algebra._facts import Facts, by_cases
 from symrel.algebra._integrals import integral
+from symrel.algebra._right_limits import right_limit
 from symrel.algebra._switches import stretches
 from symrel.algebra._tidy import compact, ratio
 from symrel.laws._joint import Group, Joint, Orthant
 from symrel.laws._law import Law, as_law
 from symrel.laws._numbers import Number, area, if_short, require_numeric, value_of
-from symrel.laws._standard import LogNormal
+from symrel.laws._standard import Gamma, LogNormal
 from symrel.laws._time import TIME, Curve, Quantity, as_time
 from symrel.laws._written import Written
 from symrel.lifetimes._dependent import Expansion, Terms
@@ -58,6 +58,10 @@ def point_masses(stress: Law, facts: Facts) -> list[tuple[Expr, Expr]]:
     """Return each level at which the stress has mass, with that mass."""
     found, before = [], sympy.S.One
     for start, end, formula in stress._pieces_from(ZERO, facts):
+        if any(step.has(TIME) for step in formula.atoms(sympy.Piecewise, sympy.Heaviside)):
+            raise ModelError(
+                f"{stress!r} may jump at a level that cannot be solved for; state it, as in t < 2"
+            )
         if start != 0 or not formula.has(sympy.core.function.AppliedUndef):  # an undefined law starts at 1
             found.append((start, compact(before - stress._value(start, facts))))
         before = ZERO if end is sympy.oo else right_limit(formula, TIME, end, facts)
@@ -70,6 +74,12 @@ def _known_form(strength: Law, stress: Law, facts: Facts) -> Expr | None:
     law = (strength._sole_law or strength) if isinstance(strength, Independent) else strength
     if isinstance(law, LogNormal) and isinstance(stress, LogNormal):
         return sympy.erfc((stress.mu - law.mu) / sympy.sqrt(2 * (law.sigma**2 + stress.sigma**2))) / 2
+    if (
+        isinstance(law, Gamma)
+        and isinstance(stress, Gamma)
+        and not (law.shape.is_Integer or stress.shape.is_Integer)
+    ):
+        return sympy.betainc_regularized(stress.shape, law.shape, 0, stress.rate / (law.rate + stress.rate))
     if (
         laws == (stress,) and not point_masses(stress, facts) and stress._decay(True, facts) != 0
     ):  # its level is uniform
@@ -99,8 +109,14 @@ def _exceeds_numerically(strength: Law, stress: Law) -> Number:
         survival, density = strength._curve("survival", at), stress._curve("pdf", at)
         return lambda y: survival(y) * density(y)
 
-    smooth = area(integrand, [*strength._breaks, *stress._breaks], ZERO)
-    atoms = [(mass, value_of(strength, "survival", level)) for level, mass in point_masses(stress, Facts())]
+    breaks = [*strength._breaks, *stress._breaks]
+    smooth = area(integrand, breaks, ZERO, [strength, stress])
+    masses = point_masses(stress, Facts())
+    if isinstance(stress, Written | Lifetime) and stress._decay(True, Facts()) not in (0, None):
+        spread = area(lambda at: stress._curve("pdf", at), breaks, ZERO, [stress])
+        if abs(to_digits(lambda: 1 + spread(), 12) + sum(mass for _, mass in masses) - 2) > 1e-10:
+            raise SymrelError("the density of the stress has a peak too narrow to find; omit digits=")
+    atoms = [(mass, value_of(strength, "survival", level)) for level, mass in masses]
     return lambda: sum((ball(mass) * survival() for mass, survival in atoms), smooth())
 
 
@@ -134,7 +150,7 @@ class _Margin(Expansion):
 
     @property
     def _facts(self) -> Facts:
-        return self.lifetime._facts.also(self.x.is_number or self.x > 0)  # the formula extends to 0
+        return self.lifetime._facts.also(self.x >= 0)
 
     @property
     def _ingredients(self) -> tuple[Expr, ...]:
@@ -164,6 +180,10 @@ class _IndependentMargin(_Margin):
     def _breaks(self) -> tuple[Expr, ...]:
         own = [b for law in dict.fromkeys(self._laws) for b in law._breaks]
         return tuple(b for b in dict.fromkeys([*own, *(b - self.x for b in own)]) if not b.is_nonpositive)
+
+    def _kinks(self, at: Expr) -> list[Expr]:
+        later = self.lifetime._kinks(at + self.x)
+        return [*self.lifetime._kinks(at), *(gap.xreplace({TIME: TIME + self.x}) for gap in later)]
 
     def _curve(self, quantity: Quantity, at: Expr, exactly: bool = False) -> Curve:
         laws, types = tuple(dict.fromkeys(self._laws)), self._joint.types

@@ -28,12 +28,39 @@ t, a, b = sympy.symbols("t a b")
         (Rational(9, 10), 0, oo),
         (exp(-t) / 2, 1, Rational(1, 2)),
         (Piecewise((1, t < 2), (0, True)), oo, 2),
+        (Max(0, 1 - a * t) ** (1 / a), oo, 1 / (1 + a)),
+        (Max(0, 1 - t**2 / a**2), oo, 2 * a / 3),
+        (a**-t, log(a), 1 / log(a)),
+        (1 / (1 + (t / a) ** 2), 0, sympy.pi * a / 2),
     ],
 )
 def test_limit_and_mean(formula, hazard, mean):
     law = sr.from_survival(formula, t)
     assert law.limiting_hazard() == hazard
     assert law.mean() == mean or sympy.cancel(law.mean() - mean) == 0
+
+
+@pytest.mark.parametrize(
+    ("formula", "hazard"),
+    [
+        (exp(-a * (exp(b * t) - 1)), oo),
+        (1 - (1 - exp(-b * t)) ** a, b),
+        (1 / sympy.cosh(a * t), a),
+        (exp(a * (1 - sqrt(1 + t**2))), a),
+        (1 - exp(-(t**-a)), 0),
+    ],
+)
+def test_limits_with_parameters(formula, hazard):
+    assert sr.from_survival(formula, t).limiting_hazard() == hazard
+
+
+def test_values_of_a_parameter_that_change_the_formula():
+    mean = sr.from_survival(a * exp(-t) / (1 - (1 - a) * exp(-t)), t).mean()
+    assert mean.subs(a, 1) == 1 and numeric.close(mean.subs(a, 2), numeric.number(2 * log(2)))
+    pair = sr.lifetime(sr.series(2), [sr.Lomax(shape=1, scale=a), sr.Lomax(shape=1, scale=b)])
+    assert pair.mean().subs(b, a) == a == pair.mean(given=[sympy.Eq(a, b)])
+    assert sr.from_survival(a + (1 - a) * exp(-t), t).mean() == Piecewise((oo, sympy.Ne(a, 0)), (1, True))
+    assert sr.from_survival(Piecewise((1, 3 * t < 1), (0, True)), t).variance(digits=10).is_zero
 
 
 def test_logarithms_decide_a_borderline_mean():
@@ -92,6 +119,7 @@ def test_abstract_functions_and_the_callers_symbols():
         (exp(a * t), "assumptions"),
         (Piecewise((1, t < 1)), "no real value"),
         (exp(-sympy.Symbol("t", positive=True)), "another symbol named t"),
+        (exp(-sympy.floor(t)), "Piecewise"),
         ("exp(-t)", "SymPy expression"),
     ],
 )

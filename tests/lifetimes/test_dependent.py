@@ -167,6 +167,21 @@ def test_symbolic_limits():
     assert limit(survival_copula=sr.FGM({2: -1})) == Min(2 * a + b, a + 2 * b)
 
 
+def test_kinks_of_a_copula_that_reaches_zero():
+    opposed = sr.Clayton(theta=-1)
+    golden = (mpmath.sqrt(5) - 1) / 2
+    T = sr.lifetime(sr.series(2), [ONE, sr.Exponential(rate=2)], survival_copula=opposed)
+    assert numeric.close(T.mean(digits=20), 1.5 - golden**2 / 2 - golden + mpmath.log(golden), 19)
+    assert (
+        sr.lifetime(sr.series(2), sr.Exponential(rate=a), survival_copula=opposed).mean()
+        == (1 - sympy.log(2)) / a
+    )
+    uniform = sr.Uniform(low=0, high=1)
+    assert sr.lifetime(sr.series(2), uniform, survival_copula=sr.Clayton(theta=-0.5)).mean() == Rational(
+        7, 24
+    )
+
+
 def test_a_generator_with_no_inverse_formula():
     T = sr.lifetime(sr.series(2), ONE, survival_copula=sr.from_generator(1 / u - u, u))
 

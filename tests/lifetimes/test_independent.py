@@ -154,7 +154,8 @@ def test_digits_need_no_formula():
 def test_density_at_zero_is_a_limit():
     T = sr.lifetime(sr.parallel(2), sr.Weibull(shape=0.5, scale=1))
     assert T.pdf(0) == T.hazard(0) == 1 == float(T.pdf(0, digits=5))
-    assert sr.lifetime(sr.parallel(2), sr.Weibull(shape=a, scale=1)).pdf(0).has(sympy.Limit)
+    at_zero = sr.lifetime(sr.parallel(2), sr.Weibull(shape=a, scale=1)).pdf(0)
+    assert [at_zero.subs(a, Rational(n, 4)) for n in (1, 2, 3)] == [oo, 1, 0]
     assert sr.lifetime(sr.parallel(2), sr.Weibull(shape=a, scale=1)).survival(0) == 1
 
 
@@ -184,7 +185,7 @@ def test_tidy_forms():
     assert sr.lifetime(sr.series(3), exponentials(a, b, c)).hazard(t) == a + b + c
     assert sr.lifetime(sr.parallel(2), exponentials(a, b)).mean() == 1 / a + 1 / b - 1 / (a + b)
     assert sr.lifetime(sr.bridge(), sr.Exponential(rate=a)).mean() == 49 / (60 * a)
-    assert sr.lifetime(sr.series(2), sr.Weibull(shape=a, scale=b)).hazard(t) == 2 * a * (t / b) ** a / t
+    assert sr.lifetime(sr.series(2), sr.Weibull(shape=a, scale=b)).hazard(t) == 2 * a / b * (t / b) ** (a - 1)
 
 
 @pytest.mark.parametrize(

@@ -98,6 +98,27 @@ def test_closed_forms():
     assert sr.stress_strength(sr.lifetime(sr.parallel(3), unknown), unknown) == Rational(3, 4)
 
 
+def test_two_gamma_laws():
+    value = sr.stress_strength(sr.Gamma(shape=1.5, rate=2), sr.Gamma(shape=2.5, rate=1))
+    reference = numeric.integral(
+        lambda s: mpmath.gammainc(1.5, 2 * s, regularized=True) * s**1.5 * mpmath.exp(-s), 0
+    )
+    assert numeric.close(value, reference / mpmath.gamma(2.5))
+
+
+def test_no_mass_of_the_stress_is_lost():
+    strength = sr.Weibull(shape=1.5, scale=1)
+    with pytest.raises(sr.SymrelError, match="too narrow"):
+        spike = sympy.erfc((sympy.log(y) - Rational(3, 10)) * 1000) / 4
+        sr.stress_strength(strength, sr.from_survival(exp(-y) / 2 + spike, y), digits=10)
+    with pytest.raises(sr.ModelError, match="may jump"):
+        sr.stress_strength(
+            strength, sr.from_survival(sympy.Piecewise((1, y + exp(y) + exp(2 * y) < 9), (0, True)), y)
+        )
+    fixed = sr.from_survival(sympy.Piecewise((1, y**2 < a), (0, True)), y)
+    assert sr.stress_strength(sr.Exponential(rate=1), fixed) == exp(-sympy.sqrt(a))
+
+
 def test_refusals():
     weak, strong = sr.lifetime(sr.series(2), sr.Uniform(low=0, high=1)), sr.Uniform(low=2, high=3)
     assert sr.stress_strength(weak, strong) == 0
