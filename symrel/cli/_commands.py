@@ -58,7 +58,7 @@ _texts = _options(
         "--format",
         "formats",
         multiple=True,
-        type=click.Choice(FORMATS),
+        type=click.Choice(FORMATS, case_sensitive=False),
         help="What to print; repeat it for several. The default is text.",
     ),
     click.option("--standalone", is_flag=True, help="Print LaTeX as a whole document."),
@@ -193,7 +193,7 @@ def _comparable(subject: Any) -> Any:
     "--order",
     "orders",
     multiple=True,
-    type=click.Choice(_ORDERS),
+    type=click.Choice(_ORDERS, case_sensitive=False),
     help="The order; repeat it for several. By default, all.",
 )
 @_laws
@@ -278,7 +278,9 @@ def plot(
     help="By default, the form in which the subject is given.",
 )
 @click.option(
-    "--order", type=click.Choice(_ORDERS), help="Draw the Hasse diagram of several systems in this order."
+    "--order",
+    type=click.Choice(_ORDERS, case_sensitive=False),
+    help="Draw the Hasse diagram of several systems in this order.",
 )
 @click.option("--standalone", is_flag=True, help="Give TikZ as a whole document.")
 @click.option(

@@ -42,6 +42,13 @@ def read_limits(texts: Sequence[str]) -> dict[str, int]:
     return changes
 
 
+def _terminals(text: str) -> list[Any]:
+    """Return the names in a list, which need quotes only if one holds a comma."""
+    if re.search(r"""(^|,)\s*[(\[{'"]""", text):
+        return parse_labels(text)
+    return [name.strip() for name in text.split("," if "," in text else None) if name.strip()]
+
+
 def _is_file(word: str) -> bool:
     return os.path.isfile(word) or _LIKE_A_FILE.fullmatch(word) is not None
 
@@ -66,7 +73,7 @@ class Inputs:
 
     def _read(self, words: Sequence[str]) -> Any:
         options = {name: getattr(self, name) for name in ("failing", "top", "sets", "encoding")}
-        options["terminals"] = optional(parse_labels, self.terminals)
+        options["terminals"] = optional(_terminals, self.terminals)
         options = {name: value for name, value in options.items() if value is not None}
         if all(map(_is_file, words)):
             for word in words:

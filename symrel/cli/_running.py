@@ -43,8 +43,21 @@ def _interruptible() -> Iterator[None]:
         signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
+class _Command(click.Command):
+    """A command that refuses a second value for an option, where click would drop the first."""
+
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        given = self.make_parser(ctx).parse_args(list(args))[2]
+        for option in given:
+            if isinstance(option, click.Option) and not option.multiple and given.count(option) > 1:
+                raise click.UsageError(f"{option.opts[0]} is given twice; give it once.", ctx)
+        return super().parse_args(ctx, args)
+
+
 class Program(click.Group):
     """A group of commands that turns errors into one line each."""
+
+    command_class = _Command
 
     def main(self, *arguments: Any, **options: Any) -> Any:
         if hasattr(sys.stdout, "reconfigure"):

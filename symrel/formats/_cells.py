@@ -25,6 +25,10 @@ _DATE = re.compile(
 )
 _NUMERAL = re.compile(r"([-+]?)([0-9.,' ]*[0-9][.,]?)([eE][-+]?[0-9]+)?")
 _FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
+_POWER_OF_TEN = re.compile(
+    r"(?:([0-9.,]+) ?[x*\N{MULTIPLICATION SIGN}\N{MIDDLE DOT}] ?)?10(?:\^|(?=[-\N{MINUS SIGN}⁻⁰¹²³⁴-⁹]))"
+    r"([-\N{MINUS SIGN}⁻]?[0-9⁰¹²³⁴-⁹]+)"
+)
 _NOT_A_VALUE = re.compile(r"[-+]?inf(inity)?|#.*|true|false|tbd|unknown", re.IGNORECASE)
 _GROUPED = re.compile(r"[1-9][0-9]{0,2}([.,' ])[0-9]{3}(\1[0-9]{3})*")
 
@@ -142,6 +146,8 @@ def cell_number(text: str, mark: str | None) -> sympy.Expr:
         raise ModelError(f"the cell holds {brief(text)}; give a finite number")
     if _DATE.fullmatch(text):
         raise ModelError(f"{brief(text)} looks like a date; format the cell as a number and type it again")
+    if typeset := _POWER_OF_TEN.fullmatch(text):  # pasting flattens the exponent of 2 x 10^-3
+        text = f"{typeset[1] or 1}e{unicodedata.normalize('NFKC', typeset[2])}"
     if not (numeral := _NUMERAL.fullmatch(text.replace("\N{MINUS SIGN}", "-"))):
         return parse_number(text)
     sign, digits, exponent = numeral.groups("")

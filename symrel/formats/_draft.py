@@ -16,15 +16,26 @@ from symrel.formats._tree import CONSTANTS, FaultTree, Formula, in_order
 from symrel.structures._graphs import from_graph
 from symrel.structures._system import System, as_label
 
-__all__ = ["Draft", "as_name", "finder"]
+__all__ = ["Draft", "as_member", "as_name", "finder"]
 
 _WHOLE_NUMBER = re.compile(r"(0|-?[1-9][0-9]{0,17})(\.0+)?")
+_NEGATED = re.compile(r"[-~/!\N{NOT SIGN}]\s*[^\W\d].*|not\s.+", re.IGNORECASE)
+_LOGIC = re.compile(r"[\W_]+|and|or|not|.*(\s[+&|]\s|[*=]).*", re.IGNORECASE)
 _LOOSE_PUNCTUATION = re.compile(r"""\s*([(),])\s*|['"]""")
 
 
 def as_name(text: str) -> Label:
     """Return the label that some text spells: a whole number as an int, and anything else as it is."""
     return int(whole[1]) if (whole := _WHOLE_NUMBER.fullmatch(text)) else text
+
+
+def as_member(text: str) -> Label:
+    """Return the label of something listed but never declared, unless the text is a piece of a formula."""
+    if _NEGATED.fullmatch(text):
+        raise ModelError(f"{brief(text)} looks negated; list plain names, and negate with a gate")
+    if _LOGIC.fullmatch(text):
+        raise ModelError(f"{brief(text)} is not a name; list the names alone, with commas between them")
+    return as_name(text)
 
 
 def _spelling(label: Label) -> str:

@@ -64,7 +64,7 @@ class Model(Displayed):
     name: str = "model"
     notes: tuple[str, ...] = ()
 
-    # For the rest of symrel: the fields below, `_is_quantified`, `_needs_time`, and
+    # For the rest of symrel: the fields below, `_is_quantified`, `_needs_time`, `_is_repaired`, and
     # `_failures(time)`, the probability that each component is down.
     _values: Mapping[Label, Value] = field(default_factory=dict)
     """The `Value` of each component that has one."""
@@ -90,6 +90,11 @@ class Model(Displayed):
     def _needs_time(self) -> bool:
         """Whether some probability depends on a time."""
         return bool(self._dependence) or any(isinstance(x, Law) or x.has(TIME) for x in self._values.values())
+
+    @property
+    def _is_repaired(self) -> bool:
+        """Whether some component is repaired, so that there is no lifetime."""
+        return any(not isinstance(x, Law) and is_repaired(x, TIME) for x in self._values.values())
 
     def _require_values(self) -> None:
         if not self._is_quantified:

@@ -53,13 +53,13 @@ def _attributes(given: Mapping[str, str], draft: Draft) -> dict[str, Any]:
     keys: dict[str, str] = {}
     for key, text in given.items():
         role, word = heading(key), key.casefold()
-        if not text.strip() or len(key) == 1:
+        if not text.strip() or (len(key) == 1 and word not in "pq"):
             continue
         if word == "component":
             kept[word] = as_name(text.strip())
         elif role in ("label", "perfect"):
             kept[role] = text.strip() if role == "label" else yes_or_no(text, key)
-        elif role == "probability":
+        elif role == "probability" or word in ("p", "q"):
             draft.note(f"the attribute {key!r} is left aside; call it 'reliability' or 'unreliability'")
         elif role is not None and word != "distribution":
             keys[role] = key
@@ -187,7 +187,11 @@ def _lines(text: str, file: str) -> Iterator[tuple[Place, list[str]]]:
 def read_edge_list(text: str, file: str, draft: Draft) -> None:
     """Add an undirected network, given as two nodes to a line and perhaps a weight or a dict."""
     graph = new_graph(draft, Place(file), directed=False)
-    for place, fields in _lines(text, file):
+    lines = list(_lines(text, file))
+    numbered = [[field.isdigit() for field in fields[:2]] for _, fields in lines]
+    if len(lines) > 1 and not any(numbered[0]) and all(map(all, numbered[1:])):
+        raise lines[0][0].error(f"{brief(' '.join(lines[0][1]))} looks like a header; write 'source target'")
+    for place, fields in lines:
         attributes = {}
         with located(place):
             if len(fields) == 3 and fields[2].startswith("{"):

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from symrel._errors import brief
 from symrel._labels import Label
-from symrel.formats._draft import Draft, as_name
+from symrel.formats._draft import Draft, as_member
 from symrel.formats._source import Place, located
 from symrel.structures._formulas import from_cut_sets, from_path_sets
 
@@ -13,9 +13,15 @@ __all__ = ["read_sets", "shows_sets"]
 
 _HEADING = re.compile(r"(?<![^\W_])(?:min(?:imal)?)?(path|cut)[ _-]?(?:sets?|s)(?![^\W_])", re.IGNORECASE)
 _SUBSCRIPT = re.compile(r"_\{(\w+)\}")
-_LATEX = re.compile(r"\\(?:left|right|q?quad|[,;! ]|\\)|[$~]|\\(?=[{}])|^#", re.MULTILINE)
+_LATEX = re.compile(
+    r"\\(?:left|right|q?quad|[,;! ]|\\)|\$|(?<=[^\s{])~|~(?![^\W\d])|\\(?=[{}])|^#", re.MULTILINE
+)
 _SET = re.compile(r"\{([^{}]*)\}")
 _OMISSION = re.compile(r"\.\.|\N{HORIZONTAL ELLIPSIS}|\\|^[0-9]+\s*[-\N{EN DASH}]\s*[0-9]+$")
+_FRACTION = re.compile(r"[0-9]*\.[0-9]*[1-9][0-9]*|[0-9]+(\.[0-9]*)?[eE]-[0-9]+")
+_BETWEEN = re.compile(r"[,;\t*\N{MIDDLE DOT}](?![^()]*\))")
+_CAPTION = re.compile(r"[0-9]+[.)]\s+|\w+\s*[=:]\s*")
+_AS_BRACES = str.maketrans("([])", "{{}}")
 _FILLER = re.compile(
     r"""(?:[\s,;&"|{}]|\.(?!\s*\.)|\band\b|\w++ *+[=:)]|(?m:^) *+[0-9]++(?=.{0,40}\{\Z))*+"""
 )
@@ -28,13 +34,17 @@ def shows_sets(text: str) -> bool:
 
 
 def _members(text: str, place: Place) -> frozenset[Label]:
-    words = [
-        word.strip(" \t\n\"'") for word in re.split("[,;\t]" if re.search("[,;\t]", text) else r"\s", text)
-    ]
+    parts = _BETWEEN.split(text) if _BETWEEN.search(text) else re.split(r"\s(?![^()]*\))", text)
+    words = [word.strip(" \t\n\"'") for word in parts]
     for word in words:
         if _OMISSION.search(word):
             raise place.error(f"{brief(word)} is not the name of a component; list every member")
-    return frozenset(as_name(word) for word in words if word)
+        if _FRACTION.fullmatch(word) and float(word) < 1:
+            raise place.error(f"{brief(word)} looks like a probability; list the members alone")
+        if word.count("(") != word.count(")") or word.count("[") != word.count("]"):
+            raise place.error(f"the brackets in {brief(word)} do not match; put braces round each set")
+    with located(place):
+        return frozenset(as_member(word) for word in words if word)
 
 
 def _families(text: str, file: str) -> Iterator[tuple[str | None, frozenset[Label]]]:
@@ -62,12 +72,18 @@ def _families(text: str, file: str) -> Iterator[tuple[str | None, frozenset[Labe
 
 
 def _with_braces(text: str, file: str) -> str:
-    """Put braces round each line that is below a heading and is not one itself."""
+    """Make braces of other brackets, or put them round each line that is below a heading."""
     lines = [line.strip(" \t,;") for line in text.split("\n")]
     first = next((i for i, line in enumerate(lines) if _HEADING.search(line)), 0)
     for i, line in enumerate(lines[first:], first):
+        title, colon, rest = line.partition(":")
         if not _HEADING.search(line):
-            lines[i] = f"{{{line}}}" if line else ""
+            line = line[caption.end() :] if (caption := _CAPTION.match(line)) else line
+            if line.startswith("(") and line.count("(") > 1 and sum(map(bool, lines[first:])) > 2:
+                raise Place(file, i + 1).error("these could be sets or edges; put braces round each set")
+            lines[i] = line.translate(_AS_BRACES) if line[:1] in ("", "(", "[") else f"{{{line}}}"
+        elif rest.lstrip().startswith(("(", "[")):
+            lines[i] = title + colon + rest.translate(_AS_BRACES)
         elif re.search(r"[,;\t]|[:=]\s*\S", line):
             raise Place(file, i + 1).error("the heading shares its line; put braces round each set")
     return "\n".join(lines)

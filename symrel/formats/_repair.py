@@ -4,6 +4,8 @@ Each model stays a named function of time until it is evaluated, so that it can 
 file as it was read, and is never mistaken for the distribution of a lifetime.
 """
 
+from typing import Any
+
 import flint
 import sympy
 from flint import arb, arb_mat
@@ -109,6 +111,10 @@ class imperfect_test(sympy.Function):
         elapsed = t - first - periods * interval
         last = testing(elapsed, not available.is_zero) if elapsed <= duration else tested(elapsed)
         return 1 - (arb_mat([[1 - start, start, 0]]) * tested(interval) ** int(periods) * last)[0, 0]
+
+    def _latex(self, printer: Any, exp: str | None = None) -> str:
+        call = rf"\text{{imperfect test}}\left({', '.join(map(printer._print, self.args))}\right)"
+        return call if exp is None else f"{call}^{{{exp}}}"
 
     def _eval_evalf(self, prec: int) -> sympy.Float | None:
         if self.free_symbols:

@@ -2,21 +2,23 @@
 
 import re
 from collections.abc import Container, Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import islice, zip_longest
 from typing import Any
 
 from symrel._errors import ModelError, brief
 from symrel._labels import Label, unknown_label
+from symrel.formats._arithmetic import decimal
 from symrel.formats._cells import DELIMITERS, Row, cell_number, decimal_mark, delimited_rows
-from symrel.formats._draft import Draft, as_name
+from symrel.formats._draft import Draft, as_member, as_name
 from symrel.formats._galileo import DYNAMIC, voting_gate
 from symrel.formats._model import Value
 from symrel.formats._networks import new_graph, yes_or_no
-from symrel.formats._quantities import QUANTITIES, heading, quantity, unit_of
-from symrel.formats._source import located
+from symrel.formats._quantities import QUANTITIES, heading, headings, quantity, time_unit, unit_of
+from symrel.formats._source import Place, located
 from symrel.formats._tree import CONSTANTS, Formula, formula
+from symrel.laws._law import Law
 
 __all__ = ["HEADERS", "Table", "read_tables", "table_in", "table_in_text"]
 
@@ -28,10 +30,12 @@ _TITLE_ROWS = 50
 _BLANK = ("-", "\N{EN DASH}", "\N{EM DASH}", "n/a", "#n/a", "na", "nan", "none", "null")
 _NAMES = ("name", "id", "label")
 _USED = {
-    "edges": ("source", "target", "directed", "perfect"),
+    "edges": ("source", "target", "directed", "perfect", "type"),
     "gates": ("type", "inputs", "k"),
     "components": (),
 }
+_QUALIFIERS = ("unit", "time", "count", "shift")
+_LIKE_A_UNIT = re.compile(r"%|fit|fpm[hy]|ppm|.*(/|\bper\b|e-|\^).*|weeks?|months?", re.IGNORECASE)
 _UNITS = re.compile(r"[-: ]*|%|\([^(),]*\)|\[[^][,]*\]|1/[hy]\w*|hours?|years?|FIT")
 _WITH_COMMA = re.compile(r"(?<![\w.,])[0-9][0-9.]*+(?:,[0-9][0-9.]*+)++(?:[eE][-+]?[0-9]+)?")
 _SEPARATORS = re.compile(r"[,;|\n]")
@@ -59,17 +63,32 @@ class Table:
     header: Row
     rows: list[Row]
     delimiter: str
+    referred_to: Container[Label] = ()
+    """Names used elsewhere, which choose between columns such as "id" and "name"."""
+
+    def _naming(self, roles: list[str | None]) -> str | None:
+        def matches(role: str) -> int:
+            cells = (cell for row in self.rows for cell in row.cells[roles.index(role) :][:1])
+            return sum(as_name(cell) in self.referred_to for cell in cells)
+
+        return max((role for role in _NAMES if role in roles), key=matches, default=None)
 
     @cached_property
     def columns(self) -> dict[str, list[int]]:
         """The columns of each role that this kind of table uses. Only inputs may have several."""
-        roles = [heading(cell) for cell in self.header.cells]
-        naming = next((role for role in _NAMES if role in roles), None)
+        roles = headings(self.header.cells)
+        naming = self._naming(roles)
         columns: dict[str, list[int]] = {}
         for i, role in enumerate(roles):
-            if role is not None and role in (naming, "description", *_USED[self.kind], *QUANTITIES):
+            if role is not None and role in (
+                naming,
+                "description",
+                *_USED[self.kind],
+                *QUANTITIES,
+                *_QUALIFIERS,
+            ):
                 columns.setdefault(role := "name" if role == naming else role, []).append(i)
-                if len(columns[role]) > 1 and role not in ("inputs", "description", "repair"):
+                if len(columns[role]) > 1 and role not in ("inputs", "description", "repair", *_QUALIFIERS):
                     twins = " and ".join(brief(self.header.cells[j]) for j in columns[role])
                     raise self.header.place.error(f"the columns {twins} mean the same; keep one")
         return columns
@@ -97,9 +116,9 @@ class Table:
             for role, indices in self.columns.items():
                 cells = [row.cells[i] for i in indices if i < len(row.cells)]
                 text = "\n".join(filter(None, cells + row.cells[width:] if role == "inputs" else cells))
-                if text and not (role in (*QUANTITIES, "k") and text.casefold() in _BLANK):
+                if text and not (role in (*QUANTITIES, *_QUALIFIERS, "k") and text.casefold() in _BLANK):
                     record[role] = text
-            if record:
+            if record.keys() - set(_QUALIFIERS):
                 yield row, record
 
     def value(self, record: dict[str, str], structure: str | None) -> Value | None:
@@ -112,14 +131,40 @@ class Table:
         if (listed := record.get("parameters")) and "(" not in listed:
             exact = _WITH_COMMA.sub(lambda numeral: f"({cell_number(numeral[0], self._mark)})", listed)
             record = record | {"parameters": exact}
-        return quantity(record, number, structure)
+        value = quantity(record, number, structure)
+        if value is not None:
+            self._check_qualifiers(record, isinstance(value, Law))
+        return value
+
+    def _check_qualifiers(self, record: dict[str, str], timed: bool) -> None:
+        """Refuse a cell that would change the value beside it. A unit or a location may be only a place."""
+        unit, count, shift = (record.get(role, "") for role in ("unit", "count", "shift"))
+        measure = time_unit(f"({unit})")
+        ways_out = {
+            "unit": (timed if measure == "demands" else not measure and _LIKE_A_UNIT.fullmatch(unit))
+            and "give the value as a plain probability, or per unit of time",
+            "count": count not in ("", "1") and "give each component a row of its own",
+            "shift": "law" in record and decimal(shift) and "write the law with from_survival",
+            "time": timed and "time" in record and "give the probability, or one time for the whole model",
+        }
+        for role, way_out in ways_out.items():
+            if way_out:
+                column = self.header.cells[self.columns[role][0]]
+                raise ModelError(f"{brief(record[role])} under {brief(column)} is not supported; {way_out}")
+
+    def time_units(self) -> Iterator[tuple[str, Place]]:
+        """Yield the units in which rates and lives are stated."""
+        for row, record in self.records():
+            for role in sorted(record.keys() & {"rate", "mttf", "scale", "low", "high", "parameters"}):
+                stated = self.header.cells[self.columns[role][0]], f"({record.get('unit', '')})"
+                yield from ((unit, row.place) for unit in map(time_unit, stated) if unit)
 
 
 def table_in(rows: Iterable[Row], delimiter: str = ",") -> Table | None:
     """Return the table under the first header that we know, if there is one."""
     remaining = iter(rows)
     for row in islice(remaining, _TITLE_ROWS):
-        if kind := _kind([heading(cell) for cell in row.cells]):
+        if kind := _kind(headings(row.cells)):
             below = list(remaining)
             if below and all(map(_UNITS.fullmatch, below[0].cells)):
                 units = [cell.strip("[]()") for cell in below.pop(0).cells]
@@ -156,6 +201,7 @@ def _edges(table: Table, draft: Draft) -> None:
     for row, record in table.records():
         with located(row.place):
             directed = yes_or_no(record.get("directed", ""), "directed")
+            directed |= record.get("type", "").casefold() == "directed"  # as Gephi writes it
             ends = _need(record, "source"), _need(record, "target")
             attributes = {"component": as_name(record["name"])} if "name" in record else {}
             if yes_or_no(record.get("perfect", ""), "perfect"):
@@ -171,7 +217,8 @@ def _inputs(text: str, known: Container[Label], spaces_separate: bool) -> Iterat
     for piece in filter(None, (piece.strip() for piece in _SEPARATORS.split(text.strip("[]{}")))):
         words = [as_name(word) for word in piece.split()]
         split = as_name(piece) not in known and (spaces_separate or all(word in known for word in words))
-        yield from words if split else [as_name(piece)]
+        for word in piece.split() if split else [piece]:
+            yield as_name(word) if as_name(word) in known else as_member(word)
 
 
 def _gate(record: dict[str, str], inputs: list[Label]) -> Formula | None:
@@ -180,6 +227,8 @@ def _gate(record: dict[str, str], inputs: list[Label]) -> Formula | None:
     kind = re.sub(r"[\s_-]", "", stated).casefold().removesuffix("gate").replace("k/n", "kn")
     if kind in _EVENTS and not inputs:
         return None
+    if kind == "inhibit":  # an event and its condition
+        return formula("and", inputs)
     if kind in _PLAIN_GATES:
         return formula(kind, inputs)
     if DYNAMIC.match(kind):
@@ -224,13 +273,40 @@ def _components(table: Table, draft: Draft) -> None:
             draft.descriptions[name] = record["description"]
 
 
+def _check_time_units(tables: list[Table], draft: Draft) -> None:
+    units: dict[str, Place] = {}
+    for unit, place in (found for table in tables for found in table.time_units()):
+        if unit != "demands" and units.setdefault(unit, place) and len(units) > 1:
+            raise place.error(f"times are in both {' and '.join(units)}, and are not converted; use one unit")
+    for unit in units.keys() - {"hours"}:
+        draft.note(
+            f"{units[unit]}: times are in {unit}, and are not converted; give any other time in {unit}"
+        )
+
+
+def _referred_to(tables: list[Table], draft: Draft) -> set[Label]:
+    """Return the names that the structure uses, wherever it was given."""
+    names = {x for gate in draft.gates.values() for x in gate.inputs}
+    names.update(draft.system.components if draft.system is not None else ())
+    for table in tables:
+        for _, record in table.records() if table.kind != "components" else ():
+            text = record.get("inputs" if table.kind == "gates" else "name", "").strip("[]{}")
+            names.update(
+                as_name(x.strip()) for piece in _SEPARATORS.split(text) for x in (piece, *piece.split())
+            )
+    return names
+
+
 def read_tables(tables: list[Table], draft: Draft) -> None:
     """Add tables to a draft. Those of components come last, since the structure bears on their meaning."""
+    referred_to = _referred_to(tables, draft)
+    tables = [replace(table, referred_to=referred_to) for table in tables]
+    _check_time_units(tables, draft)
     names = {as_name(x["name"]) for table in tables for _, x in table.records() if "name" in x}
     for table in sorted(tables, key=lambda table: table.kind == "components"):
         if not any(table.records()):
             raise table.header.place.error("the table has no rows; add some below the header")
-        used = {i for indices in table.columns.values() for i in indices}
+        used = {i for role, indices in table.columns.items() if role not in _QUALIFIERS for i in indices}
         if unused := [cell for i, cell in enumerate(table.header.cells) if cell and i not in used]:
             draft.note(f"{table.header.place}: the columns {brief(unused)} are left aside")
         if table.kind == "edges":

@@ -61,6 +61,8 @@ def signature_bars(named: list[tuple[str, Any]], quantity: str) -> Painter:
         for (name, _), row, (offset, breadth, look) in zip(named, rows, _side_by_side(len(rows))):
             drawn.append(ax.bar([i + offset for i in range(1, len(row) + 1)], row, breadth, **look))
             drawn[-1].set_label(name)
+        if any(name for name, _ in named):
+            ax.margins(y=0.05 + 0.1 * len(rows))  # room for the legend
         ax.axhline(0, color="black", linewidth=0.5)
         ax.xaxis.set_major_locator(MaxNLocator(12, integer=True, min_n_ticks=1))
         ax.set_xlim(0.4, max(map(len, rows)) + 0.6)

@@ -146,6 +146,8 @@ def _places(boxes: list[Box]) -> list[_Place | None]:
             place = _Place(depth + {"relation": -0.4, "sign": 0, "times": 0.3}[box.kind])
         elif boxes[i - 1].head in (r"\quad", r"\qquad", "\\ ") and box.kind != "glue":
             place = _Place(depth - 0.5)
+        elif _is_between_words(operand, box):
+            place = _Place(depth + 0.5)
         elif digits > 1 and digits % _DIGITS_IN_A_GROUP == 1:
             place = _Place(depth + 3)
         elif _is_factor(operand) and _is_next_factor(box):
@@ -154,6 +156,13 @@ def _places(boxes: list[Box]) -> list[_Place | None]:
         depth += (box.kind == "open") - (box.kind == "close")
         operand = operand if box.kind == "glue" else box
     return places
+
+
+def _is_between_words(before: Box, after: Box) -> bool:
+    """Whether text ends with a space there, or begins with a space or a comma."""
+    return (before.kind == "text" and before.ends[1].endswith(" ")) or (
+        after.kind == "text" and after.ends[1].startswith((" ", ", "))
+    )
 
 
 def _is_factor(box: Box) -> bool:

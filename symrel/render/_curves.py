@@ -35,9 +35,11 @@ CURVES = {
     "mean residual life": "Mean residual life $m(t)$",
     "reliability": "System reliability $h(p)$",
 }
+_WITH_REPAIR = {"survival": "Availability $A(t)$", "cdf": "Unavailability $Q(t)$"}
 _UNBOUNDED = ("pdf", "hazard", "reversed hazard")
 _DIGITS = 6
 _POINTS = 120
+_POINTS_WITH_REPAIR = 600
 _COLOURS = ("#000000", "#0072b2", "#d55e00", "#007a5a", "#8b4a9c")
 _DASHES = ("-", "--", "-.", ":", (0, (6, 1.5, 1, 1.5, 1, 1.5)), (0, (9, 3)))
 _MARKERS = ("", "o", "s", "^", "x")
@@ -67,6 +69,18 @@ def _as_law(subject: Any, quantity: str) -> Law:
     return law
 
 
+def _is_repaired(subject: Any) -> bool:
+    return isinstance(subject, ModelLike) and subject._is_repaired
+
+
+def _curve(subject: Any, quantity: str) -> tuple[Law | None, Callable[..., sympy.Expr]]:
+    """Return a subject's law and its curve. With repair there is no law, only the chance of being down."""
+    if _is_repaired(subject) and quantity in _WITH_REPAIR:
+        return None, subject.unreliability if quantity == "cdf" else subject.reliability
+    law = _as_law(subject, quantity)
+    return law, getattr(law, quantity.replace(" ", "_"))
+
+
 def _quantile(law: Law, *levels: float) -> float:
     """Return the first of some quantiles that is positive and finite."""
     for level in levels:
@@ -85,11 +99,11 @@ def _usual_range(laws: Sequence[Law], log: str) -> tuple[float, float]:
     )
 
 
-def _grid(first: float, last: float, logarithmic: bool, jumps: Iterable[float] = ()) -> list[float]:
+def _grid(first: float, last: float, logarithmic: bool, points: int, jumps: Iterable[float]) -> list[float]:
     """Return points that crowd towards the start, where curves turn fastest, and that straddle each jump."""
     if not first < last or (logarithmic and first <= 0):
         raise ModelError(f"the range from {first:g} to {last:g} must rise{' and be positive' * logarithmic}")
-    steps = [i / _POINTS for i in range(1, _POINTS)]
+    steps = [i / points for i in range(1, points)]
     inner = [first * (last / first) ** s if logarithmic else first + (last - first) * s**1.6 for s in steps]
     inner += [
         x * (1 + side * 1e-9) for x in jumps for side in (-1, 1) if first < x * (1 + side * 1e-9) < last
@@ -97,7 +111,7 @@ def _grid(first: float, last: float, logarithmic: bool, jumps: Iterable[float] =
     return [first, *sorted(float(f"{x:.12g}") for x in inner), last]
 
 
-def _abscissae(times: Any, laws: Sequence[Law], log: str) -> list[float]:
+def _abscissae(times: Any, laws: Sequence[Law], log: str, points: int) -> list[float]:
     """Return the times at which to evaluate, or with no laws the reliabilities."""
     logarithmic = "x" in log
     if times is None:
@@ -111,7 +125,7 @@ def _abscissae(times: Any, laws: Sequence[Law], log: str) -> list[float]:
         return given
     first = given[0] if len(given) == 2 else given[0] / 1000 * logarithmic
     jumps = {as_float(x) for law in laws for x in law._breaks}
-    return _grid(first, given[-1], logarithmic, jumps if len(jumps) < _POINTS else ())
+    return _grid(first, given[-1], logarithmic, points, jumps if len(jumps) < _POINTS else ())
 
 
 def _values(function: Callable[[float], Any], xs: list[float]) -> list[float]:
@@ -155,9 +169,12 @@ def curves(named: list[tuple[str, Any]], quantity: str, times: Any, bounds: Any,
             raise ModelError(f"{brief(subjects)} must be systems, to have a reliability function")
         methods = [system.reliability for system in systems]
     else:
-        laws = [_as_law(subject, quantity) for subject in subjects]
-        methods = [getattr(law, quantity.replace(" ", "_")) for law in laws]
-    xs = _abscissae(times, laws, log)
+        found = [_curve(subject, quantity) for subject in subjects]
+        laws, methods = [law for law, _ in found if law is not None], [method for _, method in found]
+    repaired = quantity != "reliability" and any(map(_is_repaired, subjects))
+    if repaired and times is None:
+        raise ModelError("a system that is repaired has no usual range of times; give the last time")
+    xs = _abscissae(times, laws, log, _POINTS_WITH_REPAIR if repaired else _POINTS)
     lines = [_values(partial(method, digits=_DIGITS), xs) for method in methods]
     if not any(math.isfinite(y) for ys in lines for y in ys):
         raise ModelError(
@@ -197,7 +214,8 @@ def curves(named: list[tuple[str, Any]], quantity: str, times: Any, bounds: Any,
                 "hatch": hatch,
             }
             drawn.append(ax.fill_between(xs, edges[0], edges[1], label=name, **shade))
-        ax.set(xlabel="Time $t$" if laws else "Component reliability $p$", ylabel=CURVES[quantity])
+        ax.set_xlabel("Component reliability $p$" if quantity == "reliability" else "Time $t$")
+        ax.set_ylabel((_WITH_REPAIR if repaired else CURVES)[quantity])
         ax.margins(x=0)
         if "y" not in log and quantity in _UNBOUNDED and (top := _below_poles(lines)):
             ax.set_ylim(-0.03 * top, top)

@@ -35,6 +35,7 @@ __all__ = [
 _SETS_SHOWN = 30
 _SETS_IN_DATA = 1000
 _LABELS_SHOWN = 20
+_EXACT_BELOW = 10**20
 _CURVES = {
     "survival": ("Survival function", r"\bar F_T"),
     "cdf": ("Distribution function", "F_T"),
@@ -114,6 +115,10 @@ def add_components(sheet: Sheet, system: System) -> None:
         sheet.show("Irrelevant components", listed(irrelevant))
 
 
+def _roughly(number: int) -> str:
+    return as_plain(number) if number < _EXACT_BELOW else f"about {as_plain(sympy.Float(number, 3))}"
+
+
 def add_sets(sheet: Sheet, kind: str, sets: MinimalSets, show: bool = True) -> dict[int, int] | None:
     """Count the minimal "path" or "cut" sets by size, and list the smallest."""
     key, title = f"minimal_{kind}_sets", f"Minimal {kind} sets"
@@ -127,7 +132,7 @@ def add_sets(sheet: Sheet, kind: str, sets: MinimalSets, show: bool = True) -> d
         sheet.data[key] = as_data(sets)
     else:
         sheet.omitted[key] = f"there are more than {_SETS_IN_DATA:,}; iterate over system.{key}()"
-    sizes = listed(f"{as_plain(n)} of size {size}" for size, n in counts.items())
+    sizes = listed(f"{_roughly(n)} of size {size}" for size, n in counts.items())
     sizes = f"all of size {min(counts)}" if len(counts) == 1 else sizes
     if total > _SETS_SHOWN or not show or not total:
         sheet.show(f"Number of minimal {kind} sets", as_plain(total) + f" ({sizes})" * (show and total > 0))

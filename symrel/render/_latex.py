@@ -66,7 +66,7 @@ def latex(
         raise ModelError(f"names={brief(names)} must map symbols to strings of LaTeX")
     parts = value if isinstance(value, list | tuple) else [value]
     if any(map(_is_prose, parts)):
-        body = "\n\n\\medskip\n".join(_block(part, names, width) for part in parts) + "\n"
+        body = "\n\n\\bigskip\n".join(_block(part, names, width) for part in parts) + "\n"
         return document(body, width) if standalone else body
     tex = as_math(value, names)
     if lhs is not None:

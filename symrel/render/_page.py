@@ -83,7 +83,7 @@ def display(tex: str, width: float) -> str:
 def _breakable(escaped: str) -> str:
     words = escaped.split(" ")
     return " ".join(
-        r"\allowbreak{}".join(syllables(w)) if text_width(w) > _LONGEST_WORD else w for w in words
+        r"\penalty200{}".join(syllables(w)) if text_width(w) > _LONGEST_WORD else w for w in words
     )
 
 

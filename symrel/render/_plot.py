@@ -26,6 +26,8 @@ _OTHER_NAMES = {
     "mrl": "mean residual life",
     "hazard rate": "hazard",
     "unreliability": "cdf",
+    "unavailability": "cdf",
+    "availability": "survival",
 }
 
 

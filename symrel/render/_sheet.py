@@ -145,7 +145,7 @@ class Sheet:
                 tabular = finding.value.render("latex", width)
                 yield f"{lead}\\par\\nopagebreak\\medskip\n{{\\centering\n{tabular}\\par}}\\medskip"
             elif isinstance(finding.value, str):
-                yield f"{lead} {prose(finding.value)}."
+                yield rf"{{\raggedright {lead} {prose(finding.value)}.\par}}"
             else:
                 yield f"{lead}\n{display(finding.math(), width)}"
         for heading, remarks in self._remarks():

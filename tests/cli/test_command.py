@@ -187,3 +187,18 @@ def test_ctrl_c_ends_it_quietly():
             assert (child.wait(20), child.stderr.read()) == (-signal.SIGINT, b"")
         finally:
             child.kill()
+
+
+@pytest.mark.parametrize("terminals", ["New York, St. John's", "0 2", """'New York', "St. John's" """])
+def test_terminals_as_people_type_them(terminals):
+    labels = ["New York", "Boston", "St. John's"]
+    nodes = "".join(f'node [ id {i} label "{label}" ] ' for i, label in enumerate(labels))
+    Path("a.gml").write_text(f"graph [ {nodes} edge [ source 0 target 2 ] edge [ source 0 target 1 ] ]")
+    result = CliRunner().invoke(main, ["report", "a.gml", "--terminals", terminals, "--format", "JSON"])
+    assert json.loads(result.output)["reliability"] == "p"
+
+
+def test_a_second_value_for_an_option_is_refused():
+    result = CliRunner().invoke(main, ["report", "plant.xml", "--time", "1", "-t", "2"])
+    assert result.exit_code == 2
+    assert "--time is given twice" in result.output
