@@ -64,7 +64,7 @@ class Model(Displayed):
     name: str = "model"
     notes: tuple[str, ...] = ()
 
-    # For the rest of symrel: the fields below, `_is_quantified`, `_needs_time`, `_is_repaired`, and
+    # For the rest of symrel: the fields below, `_is_quantified`, `_needs_time`, `_repaired`, and
     # `_failures(time)`, the probability that each component is down.
     _values: Mapping[Label, Value] = field(default_factory=dict)
     """The `Value` of each component that has one."""
@@ -92,9 +92,9 @@ class Model(Displayed):
         return bool(self._dependence) or any(isinstance(x, Law) or x.has(TIME) for x in self._values.values())
 
     @property
-    def _is_repaired(self) -> bool:
-        """Whether some component is repaired, so that there is no lifetime."""
-        return any(not isinstance(x, Law) and is_repaired(x, TIME) for x in self._values.values())
+    def _repaired(self) -> list[Label]:
+        """The components that are repaired, and so have no lifetime."""
+        return [label for label, x in self._values.items() if not isinstance(x, Law) and is_repaired(x, TIME)]
 
     def _require_values(self) -> None:
         if not self._is_quantified:
@@ -159,24 +159,32 @@ class Model(Displayed):
             return importance(self.lifetime(), name, digits=digits)
         return importance(self.system, name, [1 - q for q in self._failures(time).values()], digits)
 
+    @property
+    def laws(self) -> dict[Label, Law]:
+        """The law of each component, as a new dict. A fixed probability is a mass at time 0.
+
+        A component is left out if it is repaired, has no value, or comes under a joint law.
+        """
+        found: dict[Value, Law] = {}
+        for label, value in self._values.items():
+            if isinstance(value, Law):
+                found[value] = value
+            elif value not in found and not is_repaired(value, TIME):
+                with located(f"the law of {brief(label)}"):
+                    found[value] = from_survival(1 - written_out(value), TIME)
+        return {label: found[value] for label, value in self._values.items() if value in found}
+
     def lifetime(self) -> Lifetime:
         """Return the system's `Lifetime`. A fixed probability is one of having failed from the start."""
         self._require_values()
         if "joint" in self._dependence:
             return lifetime(self.system, self._dependence["joint"])
-        laws: dict[Value, Law] = {}
-        for label, value in self._values.items():
-            if isinstance(value, Law):
-                laws[value] = value
-            elif is_repaired(value, TIME):
-                raise ModelError(
-                    f"{brief(label)} is repaired, so the system has no lifetime; use unreliability(time)"
-                )
-            elif value not in laws:
-                with located(f"the law of {brief(label)}"):
-                    laws[value] = from_survival(1 - written_out(value), TIME)
-        per_component = [laws[self._values[label]] for label in self.system.components]
-        return lifetime(self.system, per_component, **self._dependence)
+        if repaired := self._repaired:
+            raise ModelError(
+                f"{brief(repaired[0])} is repaired, so the system has no lifetime; use unreliability(time)"
+            )
+        laws = self.laws
+        return lifetime(self.system, [laws[label] for label in self.system.components], **self._dependence)
 
     def __str__(self) -> str:
         return f"{self.name}: {self.system}"

@@ -70,7 +70,7 @@ def _as_law(subject: Any, quantity: str) -> Law:
 
 
 def _is_repaired(subject: Any) -> bool:
-    return isinstance(subject, ModelLike) and subject._is_repaired
+    return isinstance(subject, ModelLike) and bool(subject._repaired)
 
 
 def _curve(subject: Any, quantity: str) -> tuple[Law | None, Callable[..., sympy.Expr]]:

@@ -96,3 +96,10 @@ def test_the_periodic_test_with_11_arguments(tmp_path, arguments, time, by_scram
     model = sr.read(tmp_path / "a.xml")
     assert float(model.unreliability(time, digits=8)) == pytest.approx(by_scram, rel=3e-6)
     assert "SCRAM" in model.notes[0]
+
+
+def test_the_laws_of_a_model_are_a_copy(tmp_path):
+    model = read(tmp_path, GATES, "name,rate,q\nA,2,\nB,,0.25")
+    model.laws.clear()
+    assert model.laws["A"] == sr.Exponential(rate=2)
+    assert model.laws["B"].cdf(7) == sympy.Rational(1, 4)
