@@ -25,9 +25,9 @@ from symrel.algebra._switches import stretches
 from symrel.algebra._tidy import compact, derivative
 from symrel.diagram._derivatives import gradient
 from symrel.laws._law import Law
+from symrel.laws._masses import point_masses
 from symrel.laws._numbers import area, if_short, require_numeric
 from symrel.laws._time import TIME, Curve
-from symrel.lifetimes._stress import point_masses
 from symrel.structures._system import System
 
 __all__ = ["causes"]
