@@ -118,6 +118,8 @@ def _compute(expression: sympy.Expr, point: Known) -> arb:
         return _power(_value(base, point), power.p if power.is_Integer else _value(power, point))
     if hasattr(expression, "_ball_"):
         return expression._ball_(_symbols(point))
+    if isinstance(expression, sympy.Heaviside):
+        return (1 + _value(expression.args[0], point).sgn()) / 2
     if expression.is_Piecewise:
         return _piecewise(expression, point)
     if isinstance(expression, sympy.Integral):

@@ -131,11 +131,12 @@ def _infinite(f: Integrand, low: arb, survey: _Survey) -> arb | None:
     return _trapezoid(term, left, right, survey.mass)
 
 
-def quadrature(f: Integrand, low: arb, high: arb | None, _splits: int = 0) -> arb:
+def quadrature(f: Integrand, low: arb, high: arb | None, splits: int = _MOST_SPLITS) -> arb:
     """Return the integral of a smooth function from `low` to `high`, or to infinity if that is None.
 
     The function may be singular at the ends. It is called at exact points, and again with
-    more precision wherever its ball is too wide.
+    more precision wherever its ball is too wide. Where a rule fails, the interval is split, up
+    to `splits` times over.
     """
     width = None if high is None else high - low
     if width is not None and width.contains(0):
@@ -156,6 +157,6 @@ def quadrature(f: Integrand, low: arb, high: arb | None, _splits: int = 0) -> ar
         result, middle = _finite(f, low, high, nearest, size), (low + high) / 2
     if result is not None:
         return result
-    if _splits == _MOST_SPLITS:
+    if not splits:
         raise SymrelError(_FAILURE)
-    return quadrature(f, low, middle.mid(), _splits + 1) + quadrature(f, middle.mid(), high, _splits + 1)
+    return quadrature(f, low, middle.mid(), splits - 1) + quadrature(f, middle.mid(), high, splits - 1)

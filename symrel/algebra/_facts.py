@@ -3,13 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property, cmp_to_key, lru_cache
 from typing import Any
 
+import flint
 import sympy
 from sympy.logic.boolalg import Boolean
 
+from symrel._balls import ball
 from symrel._errors import ModelError, SymrelError, brief
 from symrel._exact import without_floats
 from symrel._limits import check_limit
@@ -31,6 +34,22 @@ class Undecided(SymrelError):
 @lru_cache(maxsize=4096)
 def _positive_twin(symbol: sympy.Symbol) -> sympy.Dummy:
     return sympy.Dummy(symbol.name, **{**symbol.assumptions0, "positive": True})
+
+
+def _sign_of_number(number: sympy.Expr) -> int | None:
+    """Return the sign of a number that is too near 0 for SymPy to tell."""
+    if not number.is_number or number.has(sympy.Integral, sympy.Limit):
+        return None
+    for bits in (1 << 8, 1 << 12, 1 << 16):
+        with flint.ctx.workprec(bits), suppress(SymrelError):
+            value = ball(number)
+            if value > 0 or value < 0:
+                return 1 if value > 0 else -1
+    return (
+        0
+        if sympy.expand(sympy.expand_log(number, factor=True)) == 0 or sympy.logcombine(number) == 0
+        else None
+    )
 
 
 @dataclass(frozen=True, init=False)
@@ -159,6 +178,8 @@ class Facts:
         plain = claim.xreplace(self._twins)
         if plain in (sympy.true, sympy.false):
             return bool(plain)
+        if claim.is_Relational and (side := _sign_of_number(claim.lhs - claim.rhs)) is not None:
+            return bool(claim.func(side, 0))
         from symrel.algebra._smt import is_impossible
 
         premises = self._bearing_on(claim)
@@ -233,8 +254,9 @@ def by_cases(compute: Callable[[Facts], sympy.Expr | None], facts: Facts, *, ext
         check_limit("cases", forks + 1, "the answer")
         yes = explore(known.also(condition), (*taken, condition))
         no = explore(known.also(sympy.Not(condition)), taken)
-        if len(yes) == len(no) == 1 and yes[0][0] == no[0][0]:
-            return [(no[0][0], taken, known)]
+        for general, special in ((yes, no), (no, yes)):
+            if len(yes) == len(no) == 1 and _covers(general[0][0], special[0]):
+                return [(general[0][0], taken, known)]
         return yes + no
 
     cases = explore(facts, ())
@@ -255,6 +277,17 @@ def by_cases(compute: Callable[[Facts], sympy.Expr | None], facts: Facts, *, ext
         return rows[0][0] if rows else None
     # SymPy's own tidying sometimes rewrites the conditions into longer ones.
     return min(sympy.Piecewise(*rows), sympy.Piecewise(*rows, evaluate=False), key=sympy.count_ops)
+
+
+def _covers(formula: sympy.Expr | None, case: Case) -> bool:
+    """Whether a formula has, in some case, that case's value."""
+    value, _, known = case
+    if formula == value or formula is None or value is None or not known._pins:
+        return formula == value
+    if any(side.has(sympy.oo, sympy.Integral, sympy.Limit, sympy.Derivative) for side in (formula, value)):
+        return False
+    gap = formula.xreplace(known._pins) - known.pinned(value)
+    return gap == 0 or (sympy.count_ops(gap) < 200 and sympy.expand(gap) == 0)
 
 
 def _always_least(cases: list[Case]) -> bool:

@@ -113,7 +113,7 @@ def integral_by_pieces(integrand: Expr, x: sympy.Symbol, low: Expr, facts: Facts
     """Return the convergent integral, from `low` to infinity, of a function that may switch formula."""
     return sympy.Add(
         *(
-            integral(smooth_branch(integrand, x, s.point, s.facts), x, s.start, s.end, facts)
+            integral(smooth_branch(integrand, x, s.point, facts, s.facts), x, s.start, s.end, facts)
             for s in stretches(break_points(integrand, x, facts), low, facts)
         )
     )

@@ -123,11 +123,16 @@ def break_points(expression: sympy.Expr, x: sympy.Symbol, facts: Facts) -> tuple
     return tuple(sorted(proper, key=sympy.default_sort_key))
 
 
-def smooth_branch(expression: sympy.Expr, x: sympy.Symbol, point: sympy.Expr, facts: Facts) -> sympy.Expr:
-    """Return the formula that holds for x just above `point`. A switch whose breaks are unknown stays."""
+def smooth_branch(
+    expression: sympy.Expr, x: sympy.Symbol, point: sympy.Expr, ranges: Facts, facts: Facts
+) -> sympy.Expr:
+    """Return the formula that holds for x just above `point`, up to the next break.
+
+    A switch stays unless `break_points` finds its breaks under the facts `ranges`.
+    """
 
     def sign(gap: sympy.Expr) -> int | None:
-        if crossing := _crossing(gap, x, facts):
+        if crossing := _crossing(gap, x, ranges):
             zero, slope = crossing
             rising = not facts.holds(slope <= 0) and (facts.holds(slope >= 0) or facts.decide(slope > 0))
             return 1 if bool(rising) != facts.less(point, zero) else -1

@@ -140,9 +140,10 @@ def compact(expression: Expr) -> Expr:
         len(power.base.args) ** abs(power.exp) <= 64 for power in sums if power.exp > 0
     ):
         forms.append(multiplied_out(expression))
-    if size <= _SMALL and expression.free_symbols and _is_rational(expression):
-        bases = {power.base for power in sums}
-        if len(bases) <= 6 and all(abs(power.exp) <= 12 for power in powers):
+    if expression.free_symbols and _is_rational(expression) and all(abs(power.exp) <= 12 for power in powers):
+        is_short = size <= _SMALL and len({power.base for power in sums}) <= 6
+        divisors = {power.base for power in sums if power.exp < 0}
+        if is_short or (len(expression.free_symbols) <= 2 and len(divisors) <= 1):
             forms.append(_without_minus(sympy.factor(expression)))
     if expression.is_Add and expression.free_symbols:
         forms.append(_without_minus(sympy.Mul(*common_factor(expression))))

@@ -45,7 +45,7 @@ def _ranges(p: Iterable[Expr]) -> Facts:
 def _greatest(values: Iterable[Expr], facts: Facts) -> Expr:
     distinct = set(values) or {sympy.S.Zero}
     if all(value.is_number for value in distinct):
-        return max(distinct)
+        return facts.ascending(distinct)[-1]
     are_comparable = len(set().union(*(value.free_symbols for value in distinct))) <= 2 or all(
         sympy.count_ops(value) <= 1 for value in distinct
     )

@@ -143,20 +143,28 @@ class Coupled(Joint):
 
         return self.combine(orthant, survival)
 
+    def _marginal_breaks(self, orthant: Orthant) -> list[Expr]:
+        return [b - group.delay for group in orthant for b in self.marginals[group.type]._breaks]
+
+    def _has_own_breaks(self, orthant: Orthant) -> bool:
+        """Whether the copula may switch formula, in pieces whose order is known."""
+        return not self.copula._is_elementary and all(b.is_number for b in self._marginal_breaks(orthant))
+
     def breaks(self, orthants: Sequence[Orthant]) -> tuple[Expr, ...]:
-        groups = dict.fromkeys((group.type, group.delay) for orthant in orthants for group in orthant)
-        points = [b - delay for kind, delay in groups for b in self.marginals[kind]._breaks]
-        if not self.copula._is_elementary and not any(b.free_symbols for b in points):
-            for stretch in stretches(points, sympy.S.Zero, self.facts):
-                formulas = (self._unresolved(orthant, stretch.point, stretch.facts) for orthant in orthants)
-                points += [b for formula in formulas for b in break_points(formula, TIME, self.facts)]
+        points = []
+        for orthant in orthants:
+            points += (marginal := self._marginal_breaks(orthant))
+            for piece in (
+                stretches(marginal, sympy.S.Zero, self.facts) if self._has_own_breaks(orthant) else ()
+            ):
+                points += break_points(self._unresolved(orthant, piece.point, piece.facts), TIME, self.facts)
         return tuple(b for b in dict.fromkeys(points) if not b.is_nonpositive)
 
     def formula(self, orthant: Orthant, at: Expr, facts: Facts) -> Expr:
         formula = self._unresolved(orthant, at, facts)
-        if self.copula._is_elementary or any(b.free_symbols for law in self.marginals for b in law._breaks):
-            return formula
-        return smooth_branch(formula, TIME, at, facts)
+        return (
+            smooth_branch(formula, TIME, at, self.facts, facts) if self._has_own_breaks(orthant) else formula
+        )
 
     def value(self, orthant: Orthant, at: Expr, facts: Facts) -> Expr:
         return self.combine(orthant, lambda group: self.marginals[group.type]._value(at + group.delay, facts))

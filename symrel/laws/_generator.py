@@ -16,7 +16,7 @@ from symrel._precision import to_mpf
 from symrel._roots import crossing
 from symrel.algebra._asymptotics import growth, is_regular
 from symrel.algebra._elementary import attempt, invert
-from symrel.algebra._facts import Facts
+from symrel.algebra._facts import Facts, by_cases
 from symrel.algebra._right_limits import right_limit
 from symrel.algebra._switches import SWITCHES
 from symrel.laws._coupled import Arguments, Copula
@@ -94,15 +94,27 @@ class Archimedean(Copula):
         inside = self._assumed.also(_U < 1)
         inverse = invert(self._generator, _U, _S, inside)
         if inverse is None:
+            inverse = invert(_apart(self._generator), _U, _S, inside)
+        if inverse is None:
             inverse = invert(
                 self._generator.replace(sympy.log, lambda x: sympy.log(_apart(x))), _U, _S, inside
             )
         if inverse is None:
             inverse = InverseGenerator(_S, sympy.Lambda(_U, self._generator))
-        end = self._assumed.rewrite(self._generator, lambda phi: phi.xreplace({_U: 0}))
-        if end.has(sympy.nan):
-            end = right_limit(self._generator, _U, sympy.S.Zero, self._assumed)
-        return inverse if end.has(sympy.oo, sympy.zoo) else sympy.Piecewise((inverse, end > _S), (0, True))
+        plain = self._assumed.rewrite(self._generator, lambda phi: phi.xreplace({_U: 0}))
+
+        def cut_off(facts: Facts) -> Expr:
+            is_clear = not plain.has(sympy.nan) and all(power.base != 0 for power in plain.atoms(sympy.Pow))
+            end = plain if is_clear else right_limit(self._generator, _U, sympy.S.Zero, facts)
+            if end.has(sympy.Limit):
+                raise ModelError(
+                    f"the value of {self.expr} at 0 could not be found; give its parameters numbers"
+                )
+            return (
+                inverse if end.has(sympy.oo, sympy.zoo) else sympy.Piecewise((inverse, end > _S), (0, True))
+            )
+
+        return by_cases(cut_off, self._assumed)
 
     def _formula(self, arguments: Arguments) -> Expr:
         total = sympy.Add(*(repeats * self._generator.xreplace({_U: u}) for u, repeats in arguments))

@@ -149,4 +149,4 @@ class WrittenJoint(Joint):
         return tuple(b for b in dict.fromkeys(points) if not b.is_nonpositive)
 
     def formula(self, orthant: Orthant, at: Expr, facts: Facts) -> Expr:
-        return smooth_branch(self._expression(orthant), TIME, at, facts)
+        return smooth_branch(self._expression(orthant), TIME, at, self.ranges, facts)

@@ -95,6 +95,11 @@ class Law(Described, ABC):
         return decay(self._last_formula(facts), TIME, logarithmic, facts)
 
     @property
+    def _is_continuous(self) -> bool:
+        """Whether the survival function is known to start at 1 and never to jump."""
+        return False
+
+    @property
     def _has_plain_tail(self) -> bool:
         """Whether a tail of finite index is known to be a power of t, with no logarithmic factor."""
         return False
@@ -118,6 +123,13 @@ class Law(Described, ABC):
 
     def _starts_piece(self, at: Expr) -> bool:
         return at == 0 or at in self._breaks
+
+    def _value_at_end(self, piece: Piece, facts: Facts) -> Expr:
+        """Return the limit of the survival function as time rises to the finite end of a piece."""
+        if self._is_continuous:
+            return self._value(piece.end, facts)
+        early = sympy.Dummy("h", positive=True)
+        return right_limit(piece.survival.xreplace({TIME: piece.end - early}), early, ZERO, facts)
 
     def _pieces_from(self, start: Expr, facts: Facts) -> tuple[Piece, ...]:
         pieces: list[Piece] = []
@@ -286,11 +298,9 @@ class Law(Described, ABC):
 
         def compute(facts: Facts) -> Expr:
             value = self._excess(order, ZERO, facts)
-            return compact(
-                value
-                if order.is_Rational
-                else value.xreplace({sympy.gamma(order): sympy.gamma(order + 1) / order})
-            )
+            if not order.is_Rational and value.has(sympy.gamma):  # r Gamma(r) has no value at 0
+                value = multiplied_out(value.xreplace({sympy.gamma(order): sympy.gamma(order + 1) / order}))
+            return compact(value)
 
         return by_cases(compute, self._facts.also(order > 0).given(given))
 

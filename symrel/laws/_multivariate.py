@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from itertools import pairwise
 from typing import Any
@@ -203,13 +204,26 @@ class Exchangeable(JointLaw):
             return self
         return Exchangeable(_Tabulated(self._formulas(n)))
 
-    def _formulas(self, n: int) -> tuple[Expr, ...]:
+    def _formula(self, j: int) -> Expr:
         try:
-            return tuple(
-                exact(self.diagonal(sympy.Integer(j), TIME), f"diagonal({j}, t)") for j in range(1, n + 1)
-            )
+            direct = self.diagonal(sympy.Integer(j), TIME)
         except TypeError as error:
             raise ModelError(f"diagonal(j, t) must accept a SymPy symbol as t, but: {error}") from error
+        if isinstance(direct, Expr) and direct.has(
+            sympy.Float
+        ):  # as in j**0.5: read the floats before they mix
+            size = sympy.Dummy("j", positive=True, integer=True)
+            with suppress(TypeError, LookupError, ValueError):
+                general = exact(self.diagonal(size, TIME)).xreplace({size: j})
+                point = dict.fromkeys(direct.free_symbols, sympy.Float(1.37))
+                if (
+                    abs(general.xreplace(point) - direct.xreplace(point)).evalf() < 1e-12
+                ):  # no branch on j intervened
+                    return general
+        return exact(direct, f"diagonal({j}, t)")
+
+    def _formulas(self, n: int) -> tuple[Expr, ...]:
+        return tuple(map(self._formula, range(1, n + 1)))
 
     def _over(self, components: Sequence[Label]) -> WrittenJoint:
         formulas = self._formulas(len(components))

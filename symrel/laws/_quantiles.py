@@ -58,7 +58,8 @@ def _solve(formula: Expr, level: Expr, start: Expr, end: Expr, facts: Facts) -> 
 def exact_quantile(law: Law, q: Expr, facts: Facts) -> Expr | None:
     """Return the least time at which the distribution function reaches q, if it has a closed form."""
     level = 1 - q
-    for start, end, formula in law._pieces_from(sympy.S.Zero, facts):
+    for piece in law._pieces_from(sympy.S.Zero, facts):
+        start, end, formula = piece
         if formula == 1:
             continue
         if formula.has(*SWITCHES) and any(switch.has(TIME) for switch in formula.atoms(*SWITCHES)):
@@ -71,21 +72,14 @@ def exact_quantile(law: Law, q: Expr, facts: Facts) -> Expr | None:
             if facts.decide(formula <= level):
                 return start
             continue
-        if end is sympy.oo:
-            final = _final_value(law, formula, facts)
-            if final is None:
-                return None
-            if not facts.decide(final < level):
-                return sympy.oo
-        elif not facts.decide(facts.rewrite(formula.xreplace({TIME: end})) <= level):
+        final = _final_value(law, formula, facts) if end is sympy.oo else law._value_at_end(piece, facts)
+        if final is None or final.has(sympy.Limit):
+            return None
+        if not facts.decide(final < level if end is sympy.oo else final <= level):
             continue
         if facts.decide(law._value(start, facts) <= level):
             return start
-        found = (
-            end
-            if level == 0 and formula.xreplace({TIME: end}) == 0
-            else _solve(formula, level, start, end, facts)
-        )
+        found = end if final == level else _solve(formula, level, start, end, facts)
         return found if found is None else facts.rewrite(found, sympy.expand_log)
     return sympy.oo
 

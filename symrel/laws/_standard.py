@@ -55,6 +55,10 @@ class _Standard(Law):
         return Facts(value > 0 for value in self._ingredients if not value.is_number)
 
     @property
+    def _is_continuous(self) -> bool:
+        return True
+
+    @property
     def _has_plain_tail(self) -> bool:
         return True
 

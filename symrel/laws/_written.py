@@ -168,7 +168,7 @@ class Written(Law):
         return is_power_like(self._survival, TIME)
 
     def _formula(self, at: Expr, facts: Facts) -> Expr:
-        return smooth_branch(self._survival, TIME, at, facts)
+        return smooth_branch(self._survival, TIME, at, self._facts, facts)
 
     def _decay(self, logarithmic: bool, facts: Facts) -> Expr | None:
         formula = self._last_formula(facts)

@@ -2,6 +2,7 @@
 
 import random
 from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property, partial
 from itertools import product
@@ -12,8 +13,12 @@ from flint import arb
 from sympy import Expr
 from sympy.core.function import AppliedUndef
 
-from symrel._errors import ModelError, brief
+from symrel._balls import evaluate
+from symrel._deadline import within
+from symrel._errors import ModelError, SymrelError, brief
+from symrel._exact import exact
 from symrel._labels import Label, per_component
+from symrel._limits import limit
 from symrel.algebra._asymptotics import final_value
 from symrel.algebra._facts import Facts, by_cases
 from symrel.algebra._integrals import integral_by_pieces
@@ -94,6 +99,9 @@ class WrittenJointLaw(JointLaw):
         if self._function.has(AppliedUndef):
             return
         total = self._probability({})
+        if total.has(sympy.Integral) and total.is_number:
+            with suppress(SymrelError, TimeoutError):
+                total = exact(within(limit("seconds"), lambda: evaluate(total, 5)))
         if total.has(sympy.nan, sympy.zoo) or (
             not total.has(sympy.Integral) and self._assumed.holds(sympy.Ne(total, 1))
         ):
@@ -134,7 +142,9 @@ def _integrate(density: Expr, x: sympy.Symbol, low: Expr, facts: Facts) -> Expr:
 
 def _at_infinity(function: Expr, x: sympy.Symbol, facts: Facts) -> Expr:
     late = sympy.Dummy("late", positive=True)
-    last = smooth_branch(function, x, late, facts.also(*(late > b for b in break_points(function, x, facts))))
+    last = smooth_branch(
+        function, x, late, facts, facts.also(*(late > b for b in break_points(function, x, facts)))
+    )
     value = final_value(last, x, facts)
     return sympy.Limit(last, x, sympy.oo) if value is None else value
 

@@ -52,6 +52,12 @@ class Lifetime(Law):
         return self._joint.ingredients
 
     @property
+    def _is_continuous(self) -> bool:
+        laws = self._laws
+        are_continuous = isinstance(laws, tuple) and all(law._is_continuous for law in set(laws))
+        return are_continuous and self.system.works(self._components)
+
+    @property
     def _is_exchangeable(self) -> bool:
         return not any(self._joint.types)
 

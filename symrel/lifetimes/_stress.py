@@ -18,15 +18,15 @@ from flint import arb
 from sympy import Expr
 
 from symrel._balls import ball
-from symrel._errors import ModelError, SymrelError, brief
+from symrel._errors import ModelError, brief
 from symrel._precision import check_digits, to_digits
 from symrel.algebra._facts import Facts, by_cases
 from symrel.algebra._integrals import integral
-from symrel.algebra._right_limits import right_limit
 from symrel.algebra._switches import stretches
 from symrel.algebra._tidy import compact, ratio
 from symrel.laws._joint import Group, Joint, Orthant
 from symrel.laws._law import Law, as_law
+from symrel.laws._masses import peaks, point_masses
 from symrel.laws._numbers import Number, area, if_short, require_numeric, value_of
 from symrel.laws._standard import Gamma, LogNormal
 from symrel.laws._time import TIME, Curve, Quantity, as_time
@@ -37,7 +37,7 @@ from symrel.lifetimes._lifetime import Lifetime
 from symrel.lifetimes._mixture import series_weights
 from symrel.structures._standard import series
 
-__all__ = ["point_masses", "residual_strength", "stress_strength"]
+__all__ = ["residual_strength", "stress_strength"]
 
 ZERO = sympy.S.Zero
 
@@ -52,20 +52,6 @@ def _read_stress(stress: Any) -> Law:
         raise ModelError(f"stress={brief(stress)} must be a law, or a level of 0 or more") from None
     y = sympy.Dummy("y")
     return Written(sympy.Piecewise((1, y < level), (0, True)), y)
-
-
-def point_masses(stress: Law, facts: Facts) -> list[tuple[Expr, Expr]]:
-    """Return each level at which the stress has mass, with that mass."""
-    found, before = [], sympy.S.One
-    for start, end, formula in stress._pieces_from(ZERO, facts):
-        if any(step.has(TIME) for step in formula.atoms(sympy.Piecewise, sympy.Heaviside)):
-            raise ModelError(
-                f"{stress!r} may jump at a level that cannot be solved for; state it, as in t < 2"
-            )
-        if start != 0 or not formula.has(sympy.core.function.AppliedUndef):  # an undefined law starts at 1
-            found.append((start, compact(before - stress._value(start, facts))))
-        before = ZERO if end is sympy.oo else right_limit(formula, TIME, end, facts)
-    return [(level, mass) for level, mass in found if mass != 0]
 
 
 def _known_form(strength: Law, stress: Law, facts: Facts) -> Expr | None:
@@ -94,12 +80,17 @@ def _exceeds(strength: Law, stress: Law, facts: Facts) -> Expr:
         return known
     parts = [mass * strength._value(level, facts) for level, mass in point_masses(stress, facts)]
     for start, end, point, inside in stretches([*strength._breaks, *stress._breaks], ZERO, facts):
-        if (density := stress._density(point, inside)) != 0:
-            parts.append(integral(strength._formula(point, inside), TIME, start, end, facts, weight=density))
+        if (density := stress._density(point, inside)) == 0:
+            continue
+        survival = strength._formula(point, inside)
+        if stress._is_continuous and end is not sympy.oo and not survival.has(TIME):
+            parts.append(survival * (stress._value(start, facts) - stress._value(end, facts)))
+        else:
+            parts.append(integral(survival, TIME, start, end, facts, weight=density))
     return compact(sympy.Add(*parts))
 
 
-def _exceeds_numerically(strength: Law, stress: Law) -> Number:
+def _exceeds_numerically(strength: Law, stress: Law, digits: int) -> Number:
     require_numeric(strength, *stress._ingredients)
     closed = if_short(lambda: _exceeds(strength, stress, Facts()))
     if closed is not None and not closed.has(sympy.Integral):
@@ -109,14 +100,10 @@ def _exceeds_numerically(strength: Law, stress: Law) -> Number:
         survival, density = strength._curve("survival", at), stress._curve("pdf", at)
         return lambda y: survival(y) * density(y)
 
-    breaks = [*strength._breaks, *stress._breaks]
-    smooth = area(integrand, breaks, ZERO, [strength, stress])
-    masses = point_masses(stress, Facts())
-    if isinstance(stress, Written | Lifetime) and stress._decay(True, Facts()) not in (0, None):
-        spread = area(lambda at: stress._curve("pdf", at), breaks, ZERO, [stress])
-        if abs(to_digits(lambda: 1 + spread(), 12) + sum(mass for _, mass in masses) - 2) > 1e-10:
-            raise SymrelError("the density of the stress has a peak too narrow to find; omit digits=")
-    atoms = [(mass, value_of(strength, "survival", level)) for level, mass in masses]
+    smooth = area(
+        integrand, [*strength._breaks, *stress._breaks, *peaks(stress, digits)], ZERO, [strength, stress]
+    )
+    atoms = [(mass, value_of(strength, "survival", level)) for level, mass in point_masses(stress, Facts())]
     return lambda: sum((ball(mass) * survival() for mass, survival in atoms), smooth())
 
 
@@ -132,7 +119,7 @@ def stress_strength(T: Law, stress: Any, digits: int | None = None, *, given: An
     strength, load = as_law(T, "T"), _read_stress(stress)
     if digits is not None:
         check_digits(digits)
-        return to_digits(_exceeds_numerically(strength, load), digits)
+        return to_digits(_exceeds_numerically(strength, load, digits), digits)
     facts = strength._facts.also(*load._facts.relations).given(given)
     return by_cases(lambda known: _exceeds(strength, load, known), facts)
 
@@ -213,7 +200,10 @@ def residual_strength(T: Law, stress: Any, x: Any, digits: int | None = None, *,
     never = "no component strengths can all exceed this stress, so the condition has probability 0"
     if digits is not None:
         check_digits(digits)
-        joint, condition = _exceeds_numerically(spare, load), _exceeds_numerically(weakest, load)
+        joint, condition = (
+            _exceeds_numerically(spare, load, digits),
+            _exceeds_numerically(weakest, load, digits),
+        )
         if condition().is_zero():
             raise ModelError(never)
         return to_digits(lambda: joint() / condition(), digits)
