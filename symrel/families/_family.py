@@ -267,7 +267,8 @@ class Family(Displayed):
         """Return the limit of the hazard, when the components' hazards tend to decreasing `rates`.
 
         `rates` is one value for all, a sequence, an `IndexedBase` or a function of the position
-        1..n. Rates may tie. Symbols are taken to be in order; a rate known to rise is refused.
+        1..n. Rates may tie. That symbols and undefined functions are in order is your hypothesis.
+        A formula in the position must be provably so, under `given`. Rates that rise are refused.
 
         >>> sr.families.consecutive_within(2, 3, kind="F").limiting_hazard(sympy.IndexedBase("r"), 7)
         r[2] + r[3] + r[5] + r[6]

@@ -5,17 +5,15 @@ from itertools import pairwise
 from typing import Any
 
 import sympy
+from sympy.core.function import AppliedUndef
 
 from symrel._errors import ModelError, brief
 from symrel._exact import exact
 from symrel._labels import per_component
 from symrel._limits import check_limit
-from symrel.families._sizes import total
+from symrel.families._sizes import Known, total
 
 __all__ = ["sum_of_rates"]
-
-_SEEN = 8
-"""How many values of a function are looked at when n is a symbol. Its order is the caller's premise."""
 
 
 def _in_order(rates: Sequence[sympy.Expr]) -> Sequence[sympy.Expr]:
@@ -30,8 +28,29 @@ def _in_order(rates: Sequence[sympy.Expr]) -> Sequence[sympy.Expr]:
     return rates
 
 
+def _require_no_rise(rate: Callable[[sympy.Expr], sympy.Expr], n: sympy.Expr, known: Known) -> None:
+    """Prove that a formula never rises on 1..n. That an undefined function does not is the hypothesis."""
+    i, x, one = sympy.Dummy("i", integer=True), sympy.Dummy("x", positive=True), sympy.S.One
+    (first,), formula = _in_order([rate(one)]), rate(i)
+    if formula.has(AppliedUndef, sympy.Indexed):
+        return
+    if known(sympy.Or(first < 0, i < 1, i >= n, rate(i + 1) <= formula)):
+        return
+    curve = formula.xreplace({i: 1 + x})
+    is_smooth = all(
+        part.is_Add or part.is_Mul or part.func is sympy.exp or part == x or not part.has(x)
+        or ((part.is_Pow or part.func is sympy.log) and known(part.args[0] > 0))
+        for part in sympy.preorder_traversal(curve)
+    )  # fmt: skip
+    if not (is_smooth and known(sympy.Or(first < 0, x > n - 1, curve.diff(x) <= 0))):
+        raise ModelError(
+            f"the rates {brief(rate(sympy.Symbol('i')))} may rise for 1 <= i <= {n}, but the formula is for "
+            "decreasing ones; add what rules that out to given=, or assume it by passing an IndexedBase"
+        )
+
+
 def sum_of_rates(
-    rates: Any, n: sympy.Expr, place: Callable[[sympy.Expr], sympy.Expr], count: sympy.Expr
+    rates: Any, n: sympy.Expr, place: Callable[[sympy.Expr], sympy.Expr], count: sympy.Expr, known: Known
 ) -> sympy.Expr:
     """Return the sum of the rates at the positions ``place(1) .. place(count)``."""
     if isinstance(rates, sympy.IndexedBase):
@@ -46,12 +65,10 @@ def sum_of_rates(
         listed = _in_order(per_component(values, positions, exact, "rates"))
         return sympy.Add(*(listed[place(sympy.Integer(j)) - 1] for j in range(1, count + 1)))
     try:
-        result = total(lambda j: exact(rates(place(j)), "rates(i)"), 1, count)
+        _require_no_rise(lambda i: exact(rates(i), "rates(i)"), n, known)
+        return total(lambda j: exact(rates(place(j)), "rates(i)"), 1, count)
     except TypeError as error:
         raise ModelError(
             f"rates={brief(rates)} has no value at a symbolic position; give an IndexedBase, a function "
             "that takes a symbol, or whole numbers for k, m and n"
         ) from error
-    seen = range(1, (min(n, _SEEN) if n.is_Integer else _SEEN) + 1)
-    _in_order([exact(rates(sympy.Integer(i)), f"rates({i})") for i in seen])
-    return result

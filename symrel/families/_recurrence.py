@@ -14,11 +14,25 @@ from symrel.families._series import Series, split, written
 
 __all__ = ["Recurrence", "recurrence_of", "unused_name"]
 
+_LINE = 160
+"""The characters of LaTeX source that about fill a line."""
+
 
 def unused_name(letters: str, *expressions: sympy.Basic) -> str:
     """Return the first letter that names no symbol of the expressions."""
     taken = {str(symbol) for expression in expressions for symbol in expression.free_symbols}
     return next(name for name in chain(letters, (f"{letters[0]}{j}" for j in count())) if name not in taken)
+
+
+def _lines(pieces: list[str], separator: str) -> list[str]:
+    """Join pieces into as few lines as will fit a notebook."""
+    lines: list[str] = []
+    for piece in pieces:
+        if lines and len(lines[-1]) + len(piece) <= _LINE:
+            lines[-1] += separator + piece
+        else:
+            lines.append(piece)
+    return lines
 
 
 @dataclass(frozen=True, repr=False)
@@ -71,25 +85,37 @@ class Recurrence(Displayed):
         x = exact(x, "x")
         return x**self.order - sympy.Add(*(c * x**j for j, c in enumerate(reversed(self.coefficients))))
 
-    def _parts(self, show: Any, term: str, times: str, brackets: str) -> tuple[str, str, str]:
-        """Return the rule, its index and the initial values, in the notation given."""
-        n, right = unused_name("nj", *self.coefficients, *self.initial_values), ""
+    def _parts(self, show: Any, term: str, times: str, brackets: str) -> tuple[list[str], str, list[str]]:
+        """Return the rule term by term, its index, and the initial values, in the notation given."""
+        n, terms = unused_name("nj", *self.coefficients, *self.initial_values), []
         for j, c in enumerate(self.coefficients, 1):
             if c != 0:
                 negative = c.as_coeff_Mul()[0] < 0
                 size = -c if negative else c
                 factor = "" if size == 1 else (brackets if size.is_Add else "%s") % show(size) + times
-                right += f" {'-' if negative else '+'} {factor}{term % f'{n} - {j}'}"
-        values = ", ".join(f"{term % j} = {show(value)}" for j, value in enumerate(self.initial_values))
-        return f"{term % n} ={right.removeprefix(' +') or ' 0'}", n, values
+                terms.append(f"{'-' if negative else '+'} {factor}{term % f'{n} - {j}'}")
+        first, *rest = terms or ["0"]
+        values = [f"{term % j} = {show(value)}" for j, value in enumerate(self.initial_values)]
+        return [f"{term % n} = {first.removeprefix('+ ')}", *rest], n, values
 
     def __repr__(self) -> str:
         rule, n, values = self._parts(plain_math, "R(%s)", "*", "(%s)")
-        return f"{rule} for {n} >= {self.start}" + (f", with {values}" if values else "")
+        return f"{' '.join(rule)} for {n} >= {self.start}" + f", with {', '.join(values)}" * bool(values)
+
+    def _latex_parts(self) -> tuple[list[str], list[str]]:
+        rule, n, values = self._parts(latex_math, "R_{%s}", " ", r"\left(%s\right)")
+        return [*rule[:-1], rf"{rule[-1]} \quad ({n} \geq {self.start})"], values
 
     def _latex_(self) -> str:
-        rule, n, values = self._parts(latex_math, "R_{%s}", " ", r"\left(%s\right)")
-        return rf"{rule} \quad ({n} \geq {self.start})" + (rf", \qquad {values}" if values else "")
+        rule, values = self._latex_parts()
+        return " ".join(rule) + rf", \qquad {', '.join(values)}" * bool(values)
+
+    def _repr_latex_(self) -> str:
+        """A notebook breaks no lines, so a long rule gets several, and the initial values their own."""
+        rule, values = self._latex_parts()
+        lines = r" \\ & \qquad ".join(_lines(rule, " ")), r", \\ & ".join(_lines(values, r", \quad "))
+        rows = r" \\ & ".join(filter(None, lines))
+        return rf"$\displaystyle \begin{{aligned}} & {rows} \end{{aligned}}$"
 
 
 def recurrence_of(series: Series, p: sympy.Expr) -> Recurrence:

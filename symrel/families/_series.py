@@ -39,10 +39,10 @@ def written(polynomial: fmpq_poly, p: sympy.Expr, times: sympy.Expr = sympy.S.On
     if not polynomial:
         return sympy.S.Zero
     factors = []
-    for divisor, value in ((P, p), (Q, 1 - p)):
-        while not polynomial % divisor:
-            polynomial //= divisor
-            factors.append(value)
+    for value in (p, 1 - p):  # each turn exchanges the two
+        power = next(j for j in range(len(polynomial)) if polynomial[j])
+        polynomial = polynomial.right_shift(power)(Q)
+        factors.append(value**power)
     content = fmpq(polynomial.numer().content(), polynomial.denom()) * (1 if polynomial[0] > 0 else -1)
     rest = sympy.Add(*(int(c.p) * p**j for j, c in enumerate((polynomial / content).coeffs())))
     return sympy.Mul(rational(content.p, content.q), *factors, rest, times)

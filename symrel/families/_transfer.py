@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, reduce
 from itertools import islice
 from typing import Any
 
@@ -17,6 +17,8 @@ from symrel.families._series import ONE, ZERO, Series, Z, check_size, join
 __all__ = ["Transfer", "leading_to"]
 
 Row = dict[int, fmpq_poly]
+
+_FEW_SQUARINGS = 16
 
 
 def leading_to(goals: Iterable[int], successors: Sequence[Iterable[int]]) -> set[int]:
@@ -40,6 +42,14 @@ def _digits(number: int, bits: int) -> list[int]:
     offset = int.from_bytes(half.to_bytes(size, "little") * count, "little")
     data = (number + offset).to_bytes(size * count, "little")
     return [int.from_bytes(data[j : j + size], "little") - half for j in range(0, len(data), size)]
+
+
+def _common_ratio(a: arb_mat, b: arb_mat) -> arb | None:
+    """Return a ball around the ratios of all entries, if they agree as closely as their radii allow."""
+    ratios = [x / y for x, y in zip(a.entries(), b.entries()) if not (x.is_zero() and y.is_zero())]
+    if not ratios or not all(ratio.is_finite() and ratio.overlaps(ratios[0]) for ratio in ratios):
+        return None
+    return reduce(arb.union, ratios)
 
 
 @dataclass(frozen=True)
@@ -103,11 +113,28 @@ class Transfer:
     def _degree(self) -> int:
         return max([0, *(weight.degree() for row in self.rows for weight in row.values())])
 
+    def _step(self, weights: Row) -> Row:
+        """Return a row vector times T."""
+        after: Row = {}
+        for i, weight in weights.items():
+            for j, step in self.rows[i].items():
+                after[j] = after[j] + weight * step if j in after else weight * step
+        return after
+
+    def _first_returns(self) -> list[fmpq_poly] | None:
+        """Return the weights of the first returns to state 0, by length, if every cycle passes through it."""
+        returns, weights = [], {0: ONE}
+        for _ in self.rows:
+            weights = self._step(weights)
+            returns.append(weights.pop(0, ZERO))
+        return None if weights else returns
+
     def _determinant(self) -> list[fmpq_poly]:
         """Return the coefficients of det(1 - zT), by powers of z.
 
-        It is found at p = 2^bits, so that its coefficients are the digits of integers. None of
-        them exceeds the determinant's modulus on |p| = |z| = 1, which Hadamard's inequality bounds.
+        If all cycles meet, as those of runs do, it is 1 less their weights. Otherwise it is found
+        at p = 2^bits, so that its coefficients are the digits of integers. None of them exceeds
+        the determinant's modulus on |p| = |z| = 1, which Hadamard's inequality bounds.
         """
         if not self._degree:
             return [fmpq_poly([c]) for c in self._matrix(fmpq_mat, lambda w: w[0]).charpoly().coeffs()[::-1]]
@@ -118,6 +145,8 @@ class Transfer:
         bits = 8 * (squared_bound.bit_length() // 16 + 2)
         terms = len(self.rows) ** 2 * self._degree  # each of up to `bits` bits, and long ones count for more
         check_limit("terms", terms * max(bits / 400, 1), "the generating function in a symbolic p")
+        if (returns := self._first_returns()) is not None:
+            return [ONE, *(-weight for weight in returns)]
         packed = self._matrix(fmpz_mat, lambda weight: weight.numer()(1 << bits)).charpoly()
         return [fmpq_poly(_digits(int(c), bits)) for c in packed.coeffs()[::-1]]
 
@@ -126,10 +155,7 @@ class Transfer:
         weights = {0: ONE}
         while True:
             yield sum((weight for i, weight in weights.items() if i in self.accepting), ZERO)
-            before, weights = weights, {}
-            for i, weight in before.items():
-                for j, step in self.rows[i].items():
-                    weights[j] = weights[j] + weight * step if j in weights else weight * step
+            weights = self._step(weights)
 
     @cached_property
     def series(self) -> Series:
@@ -155,11 +181,20 @@ class Transfer:
         return next(islice(self._open_walks(), n, None))
 
     def ball(self, p: arb, n: int) -> arb:
-        """Return R_n at the working precision, by repeated squaring. No term is negative."""
+        """Return R_n at the working precision, by repeated squaring. No term is negative.
+
+        Once a power S has settled, so that S^2 = c S entry by entry for c in a narrow ball, the
+        same inequalities give S^j = c^(j-1) S, and the squaring stops.
+        """
         square = self._matrix(arb_mat, lambda weight: arb_poly(weight)(p))
         size, closed = len(self.rows), self._is_closed(n)
         walks = square**0 if closed else arb_mat(1, size, [1] + [0] * (size - 1))
-        for place, bit in enumerate(reversed(f"{n:b}")):
-            square = square * square if place else square
-            walks = walks * square if bit == "1" else walks
+        while n > 1:
+            walks = walks * square if n % 2 else walks
+            following = square * square
+            if n.bit_length() > _FEW_SQUARINGS and (ratio := _common_ratio(following, square)) is not None:
+                square, n = following * ratio ** (n // 2 * 2 - 2), 1
+            else:
+                square, n = following, n // 2
+        walks = walks * square if n else walks
         return walks.trace() if closed else sum((walks[0, j] for j in sorted(self.accepting)), arb(0))

@@ -170,11 +170,12 @@ class _Counting(Family):
     def _limiting_hazard(self, rates: Any, n: sympy.Expr, given: Any) -> sympy.Expr:
         """Add the rates of the smallest path set that lies furthest along the line."""
         k, m, working = self._k, self._m, self._tolerance(n, given)[0]
+        known = self._known_to_fail(n, given)
         if self._kind == "G" or m is None:
-            return sum_of_rates(rates, n, lambda j: n - working + j, working)
+            return sum_of_rates(rates, n, lambda j: n - working + j, working, known)
         if self._circular:
             return super()._limiting_hazard(rates, n, given)
-        return sum_of_rates(rates, n, lambda j: j + (k - 1) * sympy.ceiling(j / (m - k + 1)), working)
+        return sum_of_rates(rates, n, lambda j: j + (k - 1) * sympy.ceiling(j / (m - k + 1)), working, known)
 
 
 def k_out_of_n(k: Any, *, kind: str) -> Family:

@@ -4,24 +4,26 @@ References
 ----------
 Birnbaum, Esary, Marshall (1966), A stochastic characterization of wear-out for components and systems.
 Bryson, Siddiqui (1969), Some criteria for aging.
+Gupta, Akman (1995), Mean residual life function for certain types of non-monotonic ageing.
 """
 
 from __future__ import annotations
 
 from dataclasses import dataclass
 from functools import partial
-from itertools import islice
+from itertools import islice, zip_longest
 from typing import Any
 
 import sympy
 from sympy import oo
 
 from symrel._errors import ModelError, brief
+from symrel.algebra._facts import Undecided
 from symrel.laws._law import Law
 from symrel.laws._standard import Exponential
 from symrel.lifetimes._joining import lifetime
 from symrel.proofs._claims import Claim, hypotheses
-from symrel.proofs._deduction import Deduction, HasSigns, Obstacle, Premise, Route, Routes
+from symrel.proofs._deduction import Deduction, HasSigns, Obstacle, Premise, Route, Routes, Steps
 from symrel.proofs._numbers import Values
 from symrel.proofs._profile import Profile
 from symrel.proofs._region import Region, read_given
@@ -76,11 +78,15 @@ class Ageing(AboutLifetimes):
         if _TRENDS[self.name][0] == _MRL:
             return routes | {
                 "stronger class": self.by_cases(self._stronger),
+                "turns of the hazard rate": self.by_cases(self._turns),
                 "opposite class": self.by_cases(self._opposite),
                 "Riemann sums": self._riemann_sums,
             }
         if self.name in _STRONGER:
-            return routes | {"stronger class": self._stronger}
+            return routes | {
+                "stronger class": self._stronger,
+                "turns of the hazard rate": self.by_cases(self._turns),
+            }
         return routes | {"density": self.by_cases(self._density)}
 
     def _density(self) -> Route:
@@ -134,6 +140,48 @@ class Ageing(AboutLifetimes):
         words = say(f"{name} implies {self.name}, so it is enough to prove that.")
         return Route(words, [Premise(self.changed(name=name), say(""))], refutes=False)
 
+    def _turns(self) -> Route:
+        """The slope has the sign of a function G that rises and falls with the hazard rate."""
+        (quantity, sign), line, t = _TRENDS[self.name], self.timeline, self.timeline.t
+        turns, profile = HasSigns.found(self.changed(name="IFR"), "the slope of the hazard rate")
+        G, premises = self._companion(), []
+        name = "$G$" if sign > 0 else "$-G$"
+        if quantity == _MRL and profile.signs[:1] == (sign,):
+            premises += line.at(sympy.S.Zero, sign * self.initial_slope(), ">=", name)
+        for slope, end in zip_longest(profile.signs, profile.points):
+            if slope != sign and end is not None:
+                premises += line.at(time := end.exact(), sign * G.xreplace({t: time}), ">=", name)
+            elif slope != sign and quantity == _AVERAGE:  # if R is like c exp(-rate t), G tends to log c
+                premises += line.at(oo, sign * sympy.log(line.exponential_coefficient(0)), ">=", name)
+        formula, end = (
+            (r"t h + \log R", "is 0 at time 0") if quantity == _AVERAGE else ("R (h m - 1)", "tends to 0")
+        )
+        words = say(
+            f"Let $R$ be the survival function, $f$ the density and $h$ the hazard rate. The slope of the "
+            f"{quantity}{' $m$' * (quantity == _MRL)} has the sign of $G = {formula}$, which {end}, and "
+            f"rises and falls with $h$. So only its {'minima' if sign > 0 else 'maxima'} matter."
+        )
+        return Route(words, [turns, *premises], refutes=False)
+
+    def _companion(self) -> sympy.Expr:
+        """Return G, for a lifetime with one formula and, if G needs it, a finite mean."""
+        line, t = self.timeline, self.timeline.t
+        span, *later = line.spans
+        (R,), is_average = span.survivals, _TRENDS[self.name][0] == _AVERAGE
+        if later or (not is_average and line.area(0, span) == oo):
+            raise Obstacle
+        h = -R.diff(t) / R
+        return t * h + sympy.log(R) if is_average else h * line.area(0, span) - R
+
+    def initial_slope(self) -> sympy.Expr:
+        """Return something with the sign of h m - 1, the slope of the mean residual life, at time 0."""
+        line, span = self.timeline, self.timeline.spans[0]
+        (R,), mean = span.survivals, line.mean(0)
+        hazard = line.ratio(Quotient(span, -R.diff(line.t), R, sympy.nan), sympy.S.Zero)
+        if span.end != oo or mean == oo or hazard is sympy.nan:
+            raise Obstacle
+        return sympy.S.One if hazard == oo else hazard * mean - 1
+
     def _riemann_sums(self) -> Route:
         sums = NoReversal(self.timeline, _TRENDS[self.name][1])
         return Route(say(""), [Premise(sums, say(""))], proves=False)
@@ -178,6 +226,37 @@ def _is_series(system: System) -> bool:
 
 
 @dataclass(frozen=True)
+class TurnsAgainstHazard(Deduction):
+    """The mean residual life has a shape, because the hazard rate has the opposite one."""
+
+    shape: Shape
+
+    def statement(self) -> Text:
+        return self.shape.statement()
+
+    def routes(self) -> Routes:
+        return {"shape of the hazard rate": self._theorem}
+
+    def _theorem(self) -> Route:
+        first, trend = _SHAPES[self.shape.name][2][0], self.shape.trend(0)
+        if _TRENDS[trend.name][0] != _MRL:
+            raise Obstacle
+        try:
+            slope = trend.initial_slope()
+        except Undecided:
+            raise Obstacle from None
+        turns, profile = HasSigns.found(trend.changed(name="IFR"), "the slope of the hazard rate")
+        if profile.signs != (-first, first):
+            raise Obstacle
+        words = say(
+            "If the hazard rate $h$ turns once, and the mean residual life $m$ sets out against it, then $m$ "
+            "turns once, and earlier (Gupta and Akman, 1995). It turns where $h m = 1$."
+        )
+        start = Claim(slope, ">" if first > 0 else "<", trend.timeline.region)
+        return Route(words, [turns, Premise(start, say("Consider $h m - 1$ at time 0."))], refutes=False)
+
+
+@dataclass(frozen=True)
 class Shape(Question):
     """The hazard rate or mean residual life turns exactly once."""
 
@@ -185,22 +264,31 @@ class Shape(Question):
     name: str
     given: Region
 
+    rules_out_crossings = False
+
     def statement(self) -> Text:
         article = "an" if self.name.startswith("u") else "a"
         return say(f"@ has {article} {self.name}@", self.law, hypotheses(self.given))
 
-    def _trend(self, i: int) -> Ageing:
+    def trend(self, i: int) -> Ageing:
         return Ageing((self.law,), _SHAPES[self.name][i], self.given)  # type: ignore[arg-type]
 
     def _signs(self) -> HasSigns:
         rising, _, signs = _SHAPES[self.name]
-        return HasSigns(self._trend(0), signs, f"the slope of the {_TRENDS[rising][0]}")
+        return HasSigns(self.trend(0), signs, f"the slope of the {_TRENDS[rising][0]}")
+
+    def _rivals(self) -> dict[str, Question]:
+        """Return the claims that rule this one out: that there is no turn, or one the other way."""
+        rising, falling, signs = _SHAPES[self.name]
+        other = next(name for name, shape in _SHAPES.items() if shape == (rising, falling, signs[::-1]))
+        opposite = TurnsAgainstHazard(Shape(self.law, other, self.given))
+        return {other: opposite, rising: self.trend(0), falling: self.trend(1)}
 
     def _parameters(self) -> Values | None:
-        return next(samples(self._trend(0).timeline.region, (), None), None)
+        return next(samples(self.trend(0).timeline.region, (), None), None)
 
     def validate(self) -> None:
-        self._trend(0).validate()
+        self.trend(0).validate()
 
     def settle(self, thorough: bool) -> Verdict:
         charted = self._signs().settle(thorough)
@@ -211,29 +299,31 @@ class Shape(Question):
         )
         if charted.holds:
             return self.proved(charted, notation, *charted._argument)
+        if charted.holds is None and (deduced := TurnsAgainstHazard(self).settle(thorough)).holds:
+            return self.proved(deduced.certificate, *deduced._argument)
         if (values := self._parameters()) is None:
             return self.undecided(*charted._argument)
         if charted.witness is not None:
             return self.refuted({**values, **charted.witness}, charted, notation, *charted._argument)
         if thorough and (found := self._wrong_turn()) is not None:
             return found
-        for trend in map(self._trend, (0, 1)):
-            if (verdict := trend.settle(thorough)).holds:
-                opening = say(f"It does not turn, since it is {trend.name}.")
-                return self.refuted({**values, "class": trend.name}, verdict, opening, *verdict._argument)
+        for name, rival in self._rivals().items():
+            if (verdict := rival.settle(thorough)).holds:
+                opening = say("On the contrary, @.", rival.statement())
+                return self.refuted({**values, "class": name}, verdict, opening, *verdict._argument)
         return self.undecided(*charted._argument)
 
     def _slopes(self) -> list[Claim]:
         """Return the claims that the quantity rises on each span."""
         try:
-            premises = self._trend(0).routes()["definition"]().premises
+            premises = self.trend(0).routes()["definition"]().premises
         except Obstacle:
             return []
         return [p.question for p in premises if isinstance(p.question, Claim) and p.question.main is not None]
 
     def _wrong_turn(self) -> Verdict | None:
         """Search for two times, in order, at which the slope has the wanted signs the wrong way round."""
-        wanted, timeline = _SHAPES[self.name][2], self._trend(0).timeline
+        wanted, timeline = _SHAPES[self.name][2], self.trend(0).timeline
         for values in islice(samples(timeline.region, (), None), 8):
             times: list[sympy.Expr] = []
             for claim in self._slopes():
@@ -254,11 +344,13 @@ class Shape(Question):
         certificate, witness, timeline = (
             verdict.certificate,
             dict(verdict.witness or {}),
-            self._trend(0).timeline,
+            self.trend(0).timeline,
         )
         values = {x: value for x, value in witness.items() if isinstance(x, sympy.Symbol)}
         if not (verdict.holds or timeline.region.contains(values)):
             return False
+        if isinstance(certificate, Steps):
+            return TurnsAgainstHazard(self).confirms(verdict)
         if "times" in witness:
             early, late = witness["times"]
             return bool(early < late and certificate == _SHAPES[self.name][2][::-1]) and all(
@@ -266,8 +358,7 @@ class Shape(Question):
                 for time, sign in zip((early, late), certificate)
             )
         if "class" in witness:
-            trends = (trend for trend in map(self._trend, (0, 1)) if trend.name == witness["class"])
-            return certificate.holds is True and any(trend.confirms(certificate) for trend in trends)
+            return certificate.holds is True and self._rivals()[witness["class"]].confirms(certificate)
         agrees = (
             certificate.holds == verdict.holds and dict(certificate.witness or {}).items() <= witness.items()
         )

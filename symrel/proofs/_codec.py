@@ -15,6 +15,7 @@ from sympy.core.singleton import Singleton
 from sympy.functions.elementary.piecewise import ExprCondPair
 
 from symrel._errors import brief
+from symrel._exponents import LongExponent
 from symrel.structures._gates import Gate, unflatten
 from symrel.structures._system import System
 
@@ -77,6 +78,7 @@ _READERS: dict[str, Any] = {
         sympy.Poly(list(map(int, terms)), sympy.Symbol("x")), int(index)
     ),
     "Function": lambda name, *arguments: sympy.Function(name)(*_node("Basic", *arguments).args),
+    "LongExponent": lambda p, q: LongExponent(sympy.Rational(int(p), int(q))),
     "constant": _constant,
     "sympy": _node,
     "System": System,
@@ -88,6 +90,8 @@ _READERS: dict[str, Any] = {
 def _sympy_parts(value: sympy.Basic) -> tuple[Any, ...]:
     if value.is_Rational:
         return "Rational", int(value.p), int(value.q)
+    if isinstance(value, LongExponent):
+        return "LongExponent", int(value.value.p), int(value.value.q)
     if value.is_Float:
         return "Float", *map(int, value._mpf_), value._prec
     if value.is_Symbol:

@@ -187,6 +187,14 @@ class HasSigns(Question):
     signs: tuple[int, ...]
     quantity: str
 
+    @classmethod
+    def found(cls, question: Deduction, quantity: str) -> tuple[Premise, Profile]:
+        """Return the premise that the signs are what the charts show, and their profile."""
+        verdict = question.follow("definition", thorough=False)
+        if verdict.holds is None or (profile := question.profile(verdict.certificate)) is None:
+            raise Obstacle
+        return Premise(cls(question, profile.signs, quantity), say("")), profile
+
     def _sentence(self, signs: tuple[int, ...]) -> str:
         words = ", then ".join("positive" if sign > 0 else "negative" for sign in signs)
         return f"{self.quantity} is {words or 'zero'}"

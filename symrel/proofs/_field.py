@@ -11,6 +11,7 @@ import sympy
 from flint import fmpq, fmpq_mpoly_ctx
 
 from symrel._exact import rational
+from symrel._exponents import LongExponent
 from symrel._limits import check_limit
 from symrel.algebra._ring import Ring
 from symrel.algebra._signs import require_degree
@@ -133,7 +134,7 @@ class Field:
         return None if total.has(atom) else total
 
     def _scan(self, expression: sympy.Basic) -> None:
-        if expression.is_Rational or expression in self._seen:
+        if expression.is_Rational or isinstance(expression, LongExponent) or expression in self._seen:
             return
         self._seen.add(expression)
         if expression.is_Add or expression.is_Mul or (expression.is_Pow and expression.exp.is_Integer):
@@ -166,6 +167,8 @@ class Field:
 
         Unless `whole`, a base that has a root among the generators is taken apart.
         """
+        if isinstance(expression, LongExponent):  # as an exponent it stays apart, which keeps degrees low
+            expression = expression.value
         if expression.is_Rational:
             return Ratio(self._one * fmpq(expression.p, expression.q), self._one)
         if whole and (expression, _ONE) in self._units:

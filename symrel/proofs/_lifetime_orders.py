@@ -2,7 +2,10 @@
 
 References
 ----------
+Navarro, del Aguila, Sordo, Suarez-Llorens (2013), Stochastic ordering properties for systems with
+dependent identically distributed components.
 Shaked, Shanthikumar (2007), Stochastic Orders.
+Speissegger (1999), The Pfaffian closure of an o-minimal structure.
 """
 
 from __future__ import annotations
@@ -20,7 +23,7 @@ from symrel.proofs._region import Region
 from symrel.proofs._riemann import NoReversal
 from symrel.proofs._systems import SystemCriterion, order_words
 from symrel.proofs._text import Text, say
-from symrel.proofs._timeline import AboutLifetimes, Quotient, Span, as_iid, independent_parts
+from symrel.proofs._timeline import AboutLifetimes, Quotient, Span, as_iid, excess, independent_parts
 
 __all__ = ["EventualOrder", "LifetimeOrder"]
 
@@ -33,6 +36,11 @@ _MEANINGS = {
     "lr": ("the ratio $f_B / f_A$ of the densities increases", "f_B' f_A - f_B f_A'"),
     "mrl": (r"the mean residual lives satisfy $m_A \le m_B$", "R_A R_B (m_B - m_A)"),
 }
+_BY_LIMIT = say("The claim holds if $R_B / R_A$ tends to infinity, and fails if it tends to 0.")
+_NO_OSCILLATION = say(
+    "Their formulas lie in a Hardy field, so ratios of them and of their derivatives end up monotone. @",
+    _BY_LIMIT,
+)
 
 
 def _quotient(order: str, span: Span, t: sympy.Symbol) -> Quotient:
@@ -59,6 +67,8 @@ class LifetimeOrder(AboutLifetimes):
             routes["stronger order"] = self._stronger
         if self.order == "st":
             routes["ordered components"] = self._componentwise
+        if self.order in ("hr", "rh"):
+            routes["ordered components"] = self._preserved
         if self.order == "mrl":  # no integral is needed where the hazard rates are ordered
             routes = {
                 "stronger order": self._stronger,
@@ -94,7 +104,7 @@ class LifetimeOrder(AboutLifetimes):
         """Return something with the sign of m_B - m_A, where a mean may be 0 or infinite."""
         (a, b), (area_a, area_b) = span.survivals, (self.timeline.area(i, span) for i in (0, 1))
         if oo in (area_a, area_b):
-            return ZERO if area_a == area_b else ONE if area_b == oo else -ONE
+            return excess(area_b, area_a)
         return area_b - area_a if 0 in (a, b) else area_b * a - area_a * b
 
     def _stronger(self) -> Route:
@@ -121,6 +131,21 @@ class LifetimeOrder(AboutLifetimes):
             say("Reliability increases with that of each independent component."), premises, refutes=False
         )
 
+    def _preserved(self) -> Route:
+        """The hazard rate is a component's times p h'/h, and the reversed one is the dual's likewise."""
+        (a, x), (b, y) = (as_iid(law)[0] for law in self.laws)
+        if a != b or (x, y) == self.laws:
+            raise Obstacle
+        rate, which = ("hazard rate", "system") if self.order == "hr" else ("reversed hazard rate", "dual")
+        words = say(
+            f"Both are one system of i.i.d. components, so the {rate} is that of a component times "
+            f"$p h' / h$, where $h$ is the reliability of the {which}. If that factor decreases in $p$, "
+            f"the {self.order} order passes from the components to the systems."
+        )
+        factor = SystemCriterion("IFR", (a if self.order == "hr" else a.dual(),))
+        components = Premise(self.changed(laws=(x, y)), say("Compare @ with @.", x, y))
+        return Route(words, [Premise(factor, say("")), components], refutes=False)
+
     def _riemann_sums(self) -> Route:
         return Route(say(""), [Premise(NoReversal(self.timeline), say(""))], proves=False)
 
@@ -137,15 +162,9 @@ class LifetimeOrder(AboutLifetimes):
 
     def _crossings(self) -> Route:
         """The derivative of R_B (m_B - m_A) has the sign of r_B - r_A, which locates its minima."""
-        line, hazards = self.timeline, self.changed(order="hr")
-        verdict = hazards.follow("definition", thorough=False)
-        profile = None if verdict.holds is None else hazards.profile(verdict.certificate)
-        span = line.spans[0]
-        if (
-            profile is None
-            or span.end != oo
-            or any(line.first(i) != 1 or line.area(i, span) == oo for i in (0, 1))
-        ):
+        line, span = self.timeline, self.timeline.spans[0]
+        crossings, profile = HasSigns.found(self.changed(order="hr"), "the slope of $R_B / R_A$")
+        if span.end != oo or any(line.first(i) != 1 or line.area(i, span) == oo for i in (0, 1)):
             raise Obstacle
         premises = []
         for point, sign in zip([None, *profile.points], profile.signs):
@@ -161,7 +180,6 @@ class LifetimeOrder(AboutLifetimes):
             "falls, and is non-negative once that ratio falls no more. So it is enough to look where each "
             "fall begins."
         )
-        crossings = Premise(HasSigns(hazards, profile.signs, "the slope of $R_B / R_A$"), say(""))
         return Route(words, [premise._replace(start=None) for premise in premises], provisos=[crossings])
 
 
@@ -183,29 +201,51 @@ class EventualOrder(AboutLifetimes):
         return {
             "at all times": partial(Route, say("It holds at all times."), [always], refutes=False),
             "dominant term": self.by_cases(self.dominant_term),
+            "tails": self.by_cases(self._tails),
         }
+
+    def _tails(self) -> Route:
+        """If one tail is the lighter by its rate or its index, R_B / R_A tends to 0 or to infinity."""
+        line = self.timeline
+        if 0 in line.spans[-1].survivals or (self.order != "st" and not line.never_oscillates()):
+            raise Obstacle
+        if self.order in ("rh", "lr") and (line.last(0), line.last(1)) != (0, 0):
+            raise Obstacle
+        opening = say(
+            "Call the lifetimes $A$ and $B$. @", _NO_OSCILLATION if self.order != "st" else _BY_LIMIT
+        )
+        for logarithmic, scale in ((False, "t"), (True, r"\log t")):
+            a, b = (line.decay(i, logarithmic) for i in (0, 1))
+            if a is not None and b is not None and a != b:
+                limits = rf"Now $-(\log R) / {scale}$ tends to $@$ for $A$ and to $@$ for $B$."
+                return self._by_sign(opening, excess(a, b), say(f"{limits} Take the difference.", a, b))
+        if (power := line.growth_of_ratio()) in (None, 0, oo):
+            raise Obstacle
+        return self._by_sign(opening, power, say("The ratio behaves like time to the power $@$.", power))
 
     def dominant_term(self) -> Route:
         """Hazard rates that are strictly ordered from some time on order the mean residual lives too."""
-        line, order = self.timeline, "hr" if self.order == "mrl" else self.order
+        line, order = self.timeline, self.order
         span = line.spans[-1]
-        if order != "st" and 0 in span.survivals:
-            raise Obstacle(say("A lifetime is bounded, so at large times there is nothing to compare."))
+        if order == "mrl":  # it is 0 just where the survival function is
+            order = "st" if 0 in span.survivals else "hr"
+        if order in ("hr", "lr") and span.survivals[1] == 0:
+            raise Obstacle(say("The second lifetime is bounded, so it has no rate at large times."))
         gap = span.survivals[1] - span.survivals[0] if order == "st" else _quotient(order, span, line.t).slope
         leading = line.leading_coefficient(gap)
         words = say(f"Call the lifetimes $A$ and $B$, and consider ${_MEANINGS[order][1]}$ as time grows.")
         if leading is None:
             return Route(words, [Premise(Claim(gap, "==", line.inside(span), line.t), say(""))])
+        return self._by_sign(words, leading, say("Take the coefficient $@$ of its dominant term.", leading))
+
+    def _by_sign(self, words: Text, constant: sympy.Expr, introduction: Text) -> Route:
+        """Return the route on which the claim holds if a constant is positive, and fails if negative."""
+        line = self.timeline
         solver = " Which term dominates may rest on the word of z3." * bool(line.parameters)
-        introduction = say(
-            f"Its dominant term is a positive multiple of a constant.{solver} Consider that constant, $@$.",
-            leading,
-        )
+        nonzero = Premise(Claim(constant, "!=", line.region), say("It must not vanish."))
         return Route(
-            words,
-            [Premise(Claim(leading, ">=", line.region), introduction, ((line.t, oo),))],
+            say("@@", words, solver),
+            [Premise(Claim(constant, ">=", line.region), introduction, ((line.t, oo),))],
             refutes=self.order != "mrl" or bool(self.laws[1]._moment_is_finite(ONE, line.facts)),
-            provisos=[]
-            if leading.is_Rational and leading
-            else [Premise(Claim(leading, "!=", line.region), say("It must not vanish."))],
+            provisos=[] if constant.is_Rational and constant else [nonzero],
         )

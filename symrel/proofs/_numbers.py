@@ -11,6 +11,7 @@ from sympy.polys.polyerrors import BasePolynomialError
 
 from symrel._balls import FUNCTIONS, ball
 from symrel._exact import rational
+from symrel._exponents import LongExponent
 from symrel.algebra._signs import sign_chart
 from symrel.proofs._integrals import integral_ball, rational_integrand
 
@@ -32,7 +33,7 @@ def _is_enclosable(expression: sympy.Expr) -> bool:
     waiting = [expression]
     while waiting:
         part = waiting.pop()
-        if part.func in FUNCTIONS or isinstance(part, sympy.Pow | sympy.hyper | sympy.Tuple):
+        if part.func in FUNCTIONS or isinstance(part, sympy.Pow | sympy.hyper | sympy.Tuple | LongExponent):
             waiting += part.args
         elif isinstance(part, sympy.Integral) and rational_integrand(part):
             waiting += part.limits[0][1:]
@@ -114,12 +115,21 @@ def _branch(expression: sympy.Expr, values: Values) -> sympy.Expr:
     return sympy.nan
 
 
+def _unnamed(number: sympy.Expr) -> sympy.Expr:
+    """Write each long exponent as the rational that it is, wherever it is a mere term or factor."""
+    if number.is_Add or number.is_Mul:
+        return number.func(*map(_unnamed, number.args))
+    if number.is_Pow and number.exp.is_Integer:
+        return _unnamed(number.base) ** number.exp
+    return number.value if isinstance(number, LongExponent) else number
+
+
 def _is_zero(expression: sympy.Expr, values: Values) -> bool:
     for power in expression.atoms(sympy.Pow):
         size = enclosure(power.exp.xreplace(values))
         if size is None or abs(size[0]) > _LARGEST_EXPONENT:
             return False
-    number = sympy.expand(expression.xreplace(values))
+    number = sympy.expand(_unnamed(expression.xreplace(values)))
     if number.is_Rational or number.has(sympy.Function, sympy.Integral):
         return number == 0
     try:

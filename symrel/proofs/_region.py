@@ -67,6 +67,14 @@ def _product(a: Signs, b: Signs) -> Signs:
     return frozenset(x * y for x in a for y in b)
 
 
+def _powers(total: sympy.Expr) -> list[sympy.Expr]:
+    """Return the exponentials and powers of which a sum has multiples, if it has a constant term too."""
+    constant, terms = total.as_coeff_add()
+    parts = (term.as_coeff_Mul()[1] for term in terms if constant)
+    powers = (x for x in parts if x.is_Pow or x.func is sympy.exp)
+    return in_order(x for x in powers if not (x.exp.is_Integer and x.exp > 0))
+
+
 def _assumed(symbol: sympy.Symbol) -> Signs:
     answers = {1: symbol.is_positive, 0: symbol.is_zero, -1: symbol.is_negative}
     return frozenset(sign for sign, answer in answers.items() if answer is not False)
@@ -164,33 +172,42 @@ class Region:
         return ANY if -1 in base else base | POSITIVE
 
     def _by_conditions(self, expression: sympy.Expr, eliminations: int) -> Signs:
-        """Match a condition, or move a symbol in which the expression is linear to one of its bounds."""
+        """Match a condition, or move a symbol or a power in which the expression is linear to a bound."""
         signs = ANY
         content, primitive = expression.as_content_primitive()
         for difference, known in self._differences:
             other = difference.as_content_primitive()[1]
             if content > 0 and other in (primitive, -primitive):
                 signs &= known if other == primitive else _product(known, NEGATIVE)
-        for symbol in in_order(expression.free_symbols) if eliminations else ():
-            rest, part = expression.as_independent(symbol, as_Add=True)
-            slope, unit = part.as_independent(symbol, as_Add=False)
-            if unit != symbol or len(signs) == 1:
+        for x in [*in_order(expression.free_symbols), *_powers(expression)] if eliminations else ():
+            rest, part = expression.as_independent(x, as_Add=True)
+            slope, unit = part.as_independent(x, as_Add=False)
+            if unit != x or len(signs) == 1:
                 continue
-            for side, bounds in zip((1, -1), self.bounds(symbol)):
+            ends = self.bounds(x) if x.is_Symbol else self._bounds_of_power(x, eliminations - 1)
+            for side, bounds in zip((1, -1), ends):
                 for value, strict in bounds:
                     step = _product(self.signs(slope, eliminations - 1), frozenset({side, side * strict}))
                     signs &= _sum(step, self.signs(rest + slope * value, eliminations - 1))
         return signs
 
-    def is_smooth(self, expression: sympy.Expr, symbol: sympy.Symbol, poles: bool = False) -> bool:
-        """Return whether an expression is evidently analytic in a symbol, but for `poles` if allowed."""
+    def _bounds_of_power(self, power: sympy.Expr, eliminations: int) -> tuple[list[Bound], list[Bound]]:
+        """A power of a positive base lies on the side of 1 that the sign of its logarithm gives."""
+        if self.signs(power.base, eliminations) != POSITIVE:
+            return [], []
+        signs = _product(self.signs(power.base - 1, eliminations), self.signs(power.exp, eliminations))
+        one = [Bound(sympy.S.One, 0 not in signs)]
+        return one * (-1 not in signs), one * (1 not in signs)
+
+    def is_smooth(self, expression: sympy.Expr, symbol: sympy.Symbol) -> bool:
+        """Return whether an expression is evidently analytic in a symbol."""
         waiting = [expression]
         while waiting:
             part = waiting.pop()
             if part == symbol or not part.has(symbol):
                 continue
             if part.is_Pow and part.exp.is_Integer:
-                evident = part.exp > 0 or poles or 0 not in self.signs(part.base)
+                evident = part.exp > 0 or 0 not in self.signs(part.base)
             elif part.is_Pow:
                 evident = self.signs(part.base) == POSITIVE
             elif part.func in _ON_POSITIVES:

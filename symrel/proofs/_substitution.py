@@ -93,7 +93,10 @@ def solved(
     >>> solved(sympy.exp(a * t) / sympy.exp(b * t), t, x, Region())
     log(x)/(a - b)
     """
-    return invert(sympy.powsimp(quantity, combine="exp"), symbol, value, Facts(region.conditions))
+    try:
+        return invert(sympy.powsimp(quantity, combine="exp"), symbol, value, Facts(region.conditions))
+    except TypeError:  # a coefficient is not real, so SymPy will not compare it with 0
+        return None
 
 
 def _outer(value: sympy.Expr, strict: bool, side: int) -> Bound:
@@ -108,6 +111,7 @@ def substitution(quantity: sympy.Expr, region: Region, main: sympy.Symbol | None
         Bound(-oo, True) if -1 in signs else Bound(sympy.S.Zero, 0 not in signs),
         Bound(oo, True) if 1 in signs else Bound(sympy.S.Zero, 0 not in signs),
     )
+    joined = sympy.powsimp(quantity, combine="exp")  # t^a / t^b is 0/0 at an end, and t^(a-b) is not
     for symbol in sorted(in_order(quantity.free_symbols), key=lambda symbol: symbol != main):
         lower, upper = region.bounds(symbol)
         others = region.without(symbol)
@@ -115,13 +119,11 @@ def substitution(quantity: sympy.Expr, region: Region, main: sympy.Symbol | None
             inside = others.between(symbol, low.value, high.value)
             if not inside.is_smooth(quantity, symbol):
                 continue
-            slope = inside.signs(sympy.factor_terms(quantity.diff(symbol)))
+            slope = inside.signs(sympy.factor_terms(joined.diff(symbol)))
             if slope not in (POSITIVE, NEGATIVE):
                 continue
             direction = min(slope)
-            ends = [(at_end(quantity, symbol, end.value, inside), end.strict) for end in (low, high)][
-                ::direction
-            ]
+            ends = [(at_end(joined, symbol, x.value, inside), x.strict) for x in (low, high)[::direction]]
             result = result.narrowed(_outer(*ends[0], 0), _outer(*ends[1], 1))
             exact = (result.low, result.high) == (ends[0][0], ends[1][0])
             if symbol == main and exact and _is_interval(region, symbol, len(lower), len(upper)):

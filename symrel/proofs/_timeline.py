@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import count, pairwise
@@ -12,7 +13,7 @@ import sympy
 from sympy import nan, oo
 
 from symrel._errors import ModelError
-from symrel.algebra._asymptotics import NoLeadingTerm, final_value, leading_term
+from symrel.algebra._asymptotics import NoLeadingTerm, final_value, growth, is_regular, leading_term
 from symrel.algebra._facts import Facts, Undecided
 from symrel.algebra._switches import stretches
 from symrel.laws._law import TIME, Law
@@ -26,7 +27,7 @@ from symrel.proofs._text import Text, say
 from symrel.structures._standard import series
 from symrel.structures._system import System
 
-__all__ = ["AboutLifetimes", "Quotient", "Span", "Timeline", "as_iid", "independent_parts"]
+__all__ = ["AboutLifetimes", "Quotient", "Span", "Timeline", "as_iid", "excess", "independent_parts"]
 
 ZERO, ONE = sympy.S.Zero, sympy.S.One
 _ANALYTIC = {
@@ -50,6 +51,13 @@ class Quotient(NamedTuple):
     top: sympy.Expr
     bottom: sympy.Expr
     slope: sympy.Expr
+
+
+def excess(a: sympy.Expr, b: sympy.Expr) -> sympy.Expr:
+    """Return something with the sign of a - b, where either may be infinite. NaN stands for the unknown."""
+    if a == b != nan:
+        return ZERO
+    return ONE if a == oo else -ONE if b == oo and a != nan else a - b
 
 
 def independent_parts(law: Law) -> tuple[System, tuple[Law, ...]] | None:
@@ -175,22 +183,49 @@ class Timeline:
         value = final_value(self.spans[-1].survivals[i].xreplace({self.t: TIME}), TIME, self.facts)
         if value is not None:
             return value
-        index = self.laws[i]._decay(True, self.facts)
+        index = self.decay(i, logarithmic=True)
         return ZERO if index is not None and (index == oo or self.region.signs(index) == {1}) else nan
+
+    def decay(self, i: int, logarithmic: bool) -> sympy.Expr | None:
+        """Return the limit of -log R over t, or over log t, if it is known."""
+        rate = self.laws[i]._decay(logarithmic, self.facts)
+        return None if rate is None or rate.has(sympy.Limit) else rate
+
+    def growth_of_ratio(self) -> sympy.Expr | None:
+        """Return the power of t that the second survival function over the first behaves like, if known."""
+        a, b = self.spans[-1].survivals
+        return growth((b / a).xreplace({self.t: TIME}), TIME, self.facts)
+
+    def _fraction(self, expression: sympy.Expr) -> list[sympy.Expr]:
+        """Return a numerator and a denominator for large times, whose terms do not cancel."""
+        field = Field([expression], self.inside(self.spans[-1]))
+        return [field.expression(part).xreplace({self.t: TIME}) for part in field.ratio(expression)]
+
+    def exponential_coefficient(self, i: int) -> sympy.Expr:
+        """Return the c for which a survival function is asymptotic to c exp(-rate t), or else NaN."""
+        top, bottom = self._fraction(self.spans[-1].survivals[i])
+        with suppress(NoLeadingTerm):
+            term = leading_term(top / bottom, TIME, self.facts)
+            if set(term.growth) == {ONE}:
+                return term.coefficient
+        return nan
+
+    def never_oscillates(self) -> bool:
+        """Return whether the survival functions lie in one Hardy field: all made of them ends monotone."""
+        self.require_analytic()
+        formulas = sympy.Tuple(*self.spans[-1].survivals)
+        shapes = (call.args[0] for call in formulas.atoms(sympy.uppergamma, sympy.lowergamma))
+        return is_regular(formulas, self.t) and not any(shape.has(self.t) for shape in shapes)
 
     def leading_coefficient(self, expression: sympy.Expr) -> sympy.Expr | None:
         """Return a constant that, unless it is 0, has the sign of an expression at all large times.
 
         None means that the expression is zero throughout.
         """
-        field = Field([expression], self.inside(self.spans[-1]))
-        parts = [field.expression(part).xreplace({self.t: TIME}) for part in field.ratio(expression)]
+        if (parts := self._fraction(expression))[0] == 0:
+            return None
         try:
-            return (
-                None
-                if parts[0] == 0
-                else sympy.Mul(*(leading_term(f, TIME, self.facts).coefficient for f in parts))
-            )
+            return sympy.Mul(*(leading_term(part, TIME, self.facts).coefficient for part in parts))
         except NoLeadingTerm:
             raise Obstacle(say("Its dominant term at large times could not be found.")) from None
 
@@ -202,7 +237,7 @@ class Timeline:
                 left, right = (self._value(span.survivals[i], span, after.start) for span in (before, after))
                 yield from self.at(after.start, left - right, "==", "the mass, which must be 0,")
 
-    def _ratio(self, quotient: Quotient, time: sympy.Expr) -> sympy.Expr:
+    def ratio(self, quotient: Quotient, time: sympy.Expr) -> sympy.Expr:
         """Return the limit of a ratio at an end of its span."""
         if 0 in (quotient.top, quotient.bottom):
             return ZERO if quotient.top == 0 else oo
@@ -221,20 +256,10 @@ class Timeline:
         """Return the premises that a ratio rises (or falls), within each span and from each to the next."""
         quotients = [q for q in quotients if (q.top, q.bottom) != (0, 0)]
         premises = []
-        for before, after in pairwise([None, *quotients]):
-            assert after is not None
+        for before, after in zip([None, *quotients], quotients):
             if before is not None:
-                ends = self._ratio(before, before.span.end), self._ratio(after, after.span.start)
-                low, high = ends[::sign]
-                step = (
-                    ZERO
-                    if low == high != nan
-                    else ONE
-                    if high == oo
-                    else -ONE
-                    if low == oo != high != nan
-                    else high - low
-                )
+                ends = self.ratio(before, before.span.end), self.ratio(after, after.span.start)
+                step = excess(*ends[::-sign])
                 what = f"the {'rise' if sign > 0 else 'fall'} of the ratio"
                 premises += self.at(after.span.start, step, ">=", what)
             premises.append(self.on(after.span, sign * after.slope, name))

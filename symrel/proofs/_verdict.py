@@ -67,6 +67,11 @@ class Question(ABC):
     eventually: bool = False
     """Whether the claim is about large times only."""
 
+    @property
+    def rules_out_crossings(self) -> bool:
+        """Whether the claim, if it holds, leaves no point at which an inequality changes direction."""
+        return not self.eventually
+
     @abstractmethod
     def statement(self) -> Text:
         """Return the claim in words."""
@@ -145,7 +150,7 @@ class Verdict(Displayed):
         """
         profile = None if self.holds is None else self._question.profile(self.certificate)
         if profile is None:
-            return () if self.holds and not self._question.eventually else None
+            return () if self.holds and self._question.rules_out_crossings else None
         return tuple(point.exact() for point in profile.points)
 
     @property

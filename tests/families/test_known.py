@@ -156,3 +156,13 @@ def test_other_families_answer_for_one_n():
 def test_refusals(call):
     with pytest.raises(sr.ModelError):
         call()
+
+
+def test_a_formula_for_the_rates_is_proved_not_to_rise():
+    runs = families.consecutive(2, kind="F")
+    with pytest.raises(sr.ModelError, match="may rise"):
+        runs.limiting_hazard(lambda i: (i - 20) ** 2, n)
+    assert (
+        runs.limiting_hazard(lambda i: (i - 20) ** 2, n, given=[n <= 20]).subs(n, 4).doit() == 18**2 + 16**2
+    )
+    assert runs.limiting_hazard(lambda i: 2**-i, n).subs(n, 4).doit() == sympy.Rational(5, 16)

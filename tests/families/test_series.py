@@ -207,3 +207,15 @@ def test_families_are_values():
         families.consecutive(k + 1, kind="F")._latex_()
         == r"\text{consecutive }(k + 1)\text{-out-of-}n\text{:F}"
     )
+
+
+@pytest.mark.parametrize("circular", [False, True])
+def test_a_huge_size_agrees_with_the_leading_term(circular):
+    family, size = families.consecutive(5, kind="F", circular=circular), 10**30 + 1
+    assert family.reliability(0.5, size, digits=15) == family.asymptotic(0.5, size, digits=15)
+
+
+def test_a_notebook_shows_a_long_recurrence_on_several_lines():
+    rows = families.consecutive_within(3, 6, kind="F").recurrence(p)._repr_latex_().split(r"\\")
+    assert len(rows) > 2
+    assert max(map(len, rows)) < 250
