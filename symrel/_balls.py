@@ -30,10 +30,12 @@ FUNCTIONS: dict[Any, Callable[..., arb]] = {
     sympy.lowergamma: lambda a, x: x.gamma_lower(a),
     sympy.expint: lambda a, x: x.expint(a),
     sympy.betainc_regularized: lambda a, b, x, y: y.beta_lower(a, b, 1) - x.beta_lower(a, b, 1),
+    # FLINT's own erfc gives only an upper bound at very large arguments.
+    sympy.erfc: lambda x: (x * x).gamma_upper(arb(0.5), regularized=1) if x > 1000 else x.erfc(),
     sympy.Ei: arb.ei,
     sympy.sign: arb.sgn,
     **{f: getattr(arb, f.__name__) for f in (sympy.exp, sympy.log, sympy.gamma, sympy.floor)},
-    **{f: getattr(arb, f.__name__) for f in (sympy.erf, sympy.erfc, sympy.erfinv, sympy.erfcinv)},
+    **{f: getattr(arb, f.__name__) for f in (sympy.erf, sympy.erfinv, sympy.erfcinv)},
     **{f: getattr(arb, f.__name__) for f in (sympy.sin, sympy.cos, sympy.tan, sympy.atan, sympy.asin)},
     **{f: getattr(arb, f.__name__) for f in (sympy.acos, sympy.sinh, sympy.cosh, sympy.tanh)},
 }

@@ -94,6 +94,7 @@ def _trapezoid(term: Integrand, left: float, right: float, size: arb) -> arb | N
             for j in count(1, 1 if halvings == 1 else 2):
                 value = to_bits(lambda u=side * j * step: term(arb(u)), negligible)  # type: ignore[misc]
                 total += value
+                negligible = max(negligible, (abs(total).lower() * step * tolerance / 2**16).mid())
                 if abs(value).lower() > negligible:
                     reach[side] = max(reach[side], j * step)
                 elif j * step > reach[side] + 0.5:

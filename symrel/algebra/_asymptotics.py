@@ -1,7 +1,7 @@
 """How fast a function decays at infinity.
 
 SymPy's `limit` guesses when parameters compete (for rates a and b it answers a), so leading
-terms are compared here, under known facts, and `limit` is left the case with no parameters.
+terms are compared here, under known facts, and `limit` is only the last resort.
 """
 
 from __future__ import annotations
@@ -11,7 +11,8 @@ from typing import NamedTuple
 import sympy
 from sympy import Expr
 
-from symrel.algebra._elementary import attempt, power_sum, raised
+from symrel.algebra._confirmed_limits import confirmed_limit
+from symrel.algebra._elementary import power_sum, raised
 from symrel.algebra._facts import Facts
 from symrel.algebra._ring import expanded
 from symrel.algebra._switches import SWITCHES, resolved
@@ -96,9 +97,15 @@ def _dominant(terms: list[_Leading], facts: Facts, is_exact: bool) -> _Leading:
     return _Leading(ZERO, {})
 
 
-def _from_derivative(f: Expr, x: sympy.Symbol, facts: Facts) -> _Leading:
+def _with_small_part(f: Expr) -> Expr:
+    """Write the functions that tend to 1 as 1 minus what is left."""
+    f = f.replace(sympy.tanh, lambda z: 1 - 2 / (sympy.exp(2 * z) + 1))
+    return f.replace(sympy.erf, lambda z: 1 - sympy.erfc(z))
+
+
+def _from_derivative(f: Expr, x: sympy.Symbol, facts: Facts, depth: int) -> _Leading:
     """Return the leading term of a function that tends to 0, by l'Hopital's rule."""
-    slope = leading_term(f.diff(x), x, facts)
+    slope = leading_term(f.diff(x), x, facts, depth - 1)
     if slope.coefficient == 0:
         return slope
     b, c = _top(slope.growth, facts)
@@ -119,8 +126,11 @@ def _is_exact(term: Expr, x: sympy.Symbol) -> bool:
     return True
 
 
-def leading_term(f: Expr, x: sympy.Symbol, facts: Facts) -> _Leading:
-    """Return the term whose ratio to a function tends to 1, or raise `NoLeadingTerm`."""
+def leading_term(f: Expr, x: sympy.Symbol, facts: Facts, depth: int = 2) -> _Leading:
+    """Return the term whose ratio to a function tends to 1, or raise `NoLeadingTerm`.
+
+    Where constants cancel, the function is differentiated, at most `depth` times.
+    """
     if not f.has(x):
         return _Leading(f, {})
     if f == x:
@@ -128,21 +138,21 @@ def leading_term(f: Expr, x: sympy.Symbol, facts: Facts) -> _Leading:
     if f.is_Mul:
         product = _Leading(ONE, {})
         for factor in f.args:
-            product *= leading_term(factor, x, facts)
+            product *= leading_term(factor, x, facts, depth)
         return product
     if f.is_Add:
-        terms = sorted(sympy.Add.make_args(expanded(f)), key=sympy.count_ops)
-        leads = [leading_term(term, x, facts) for term in terms]
+        terms = sorted(sympy.Add.make_args(expanded(_with_small_part(f))), key=sympy.count_ops)
+        leads = [leading_term(term, x, facts, depth) for term in terms]
         leads = [lead for lead in leads if lead.coefficient != 0]
         is_exact = all(_is_exact(term, x) for term in terms)
         dominant = _dominant(leads, facts, is_exact)
         if is_exact or dominant.coefficient != 0 or not leads:
             return dominant
-        if _top(dominant.growth, facts)[1] != 0:
+        if not depth or _top(dominant.growth, facts)[1] != 0:
             raise NoLeadingTerm
-        return _from_derivative(f, x, facts)
+        return _from_derivative(f, x, facts, depth)
     if f.is_Pow and not f.exp.has(x):
-        base = leading_term(f.base, x, facts)
+        base = leading_term(f.base, x, facts, depth)
         if base.coefficient == 0 and facts.holds(f.exp > 0):
             return base
         if not facts.holds(sympy.Ne(base.coefficient, 0) if f.exp.is_Integer else base.coefficient > 0):
@@ -151,21 +161,23 @@ def leading_term(f: Expr, x: sympy.Symbol, facts: Facts) -> _Leading:
     if isinstance(f, sympy.exp) or (f.is_Pow and not f.base.has(x)):
         base, exponent = f.as_base_exp()
         return _exponential(exponent * sympy.log(base), x, facts)
-    if isinstance(f, sympy.cosh | sympy.sinh | sympy.tanh):
-        return leading_term(f.rewrite(sympy.exp), x, facts)
+    if isinstance(f, sympy.cosh | sympy.sinh):
+        return leading_term(f.rewrite(sympy.exp), x, facts, depth)
+    if isinstance(f, sympy.tanh | sympy.erf):
+        return leading_term(_with_small_part(f), x, facts, depth)
     if isinstance(f, sympy.log):
-        inner = leading_term(f.args[0], x, facts)
+        inner = leading_term(f.args[0], x, facts, depth)
         b, c = _top(inner.growth, facts)
         if b != 0 and facts.holds(inner.coefficient > 0):
             return _Leading(c, {ZERO: b})
     if isinstance(f, sympy.erfc) or (isinstance(f, sympy.uppergamma) and not f.args[0].has(x)):
         z = f.args[-1]
-        argument = leading_term(z, x, facts)
+        argument = leading_term(z, x, facts, depth)
         trend = _top(argument.growth, facts)[1]
         if facts.holds(sympy.And(argument.coefficient > 0, trend > 0)):
             if isinstance(f, sympy.erfc):
-                return leading_term(sympy.exp(-(z**2)) / (z * sympy.sqrt(sympy.pi)), x, facts)
-            return leading_term(z ** (f.args[0] - 1) * sympy.exp(-z), x, facts)
+                return leading_term(sympy.exp(-(z**2)) / (z * sympy.sqrt(sympy.pi)), x, facts, depth)
+            return leading_term(z ** (f.args[0] - 1) * sympy.exp(-z), x, facts, depth)
         if isinstance(f, sympy.uppergamma) and facts.holds(sympy.And(f.args[0] > 0, trend < 0)):
             return _Leading(sympy.gamma(f.args[0]), {})
     raise NoLeadingTerm
@@ -205,13 +217,7 @@ def is_regular(f: Expr, x: sympy.Symbol) -> bool:
 
 
 def _by_sympy(f: Expr, x: sympy.Symbol, scale: Expr) -> Expr | None:
-    if f.free_symbols != {x} or not is_regular(f, x) or f.has(*SWITCHES):
-        return None
-    # With no parameters, SymPy has nothing to guess.
-    rate = attempt(lambda: sympy.limit(-sympy.log(f) / scale, x, sympy.oo))
-    if rate is None or rate.has(sympy.Limit, sympy.AccumBounds):
-        return None
-    return rate if rate.is_number and rate.is_extended_real else None
+    return confirmed_limit(-sympy.log(f) / scale, x) if is_regular(f, x) and not f.has(*SWITCHES) else None
 
 
 def _decay_of_exponential(f: Expr, x: sympy.Symbol, logarithmic: bool, facts: Facts) -> Expr | None:

@@ -263,8 +263,9 @@ def by_cases(compute: Callable[[Facts], sympy.Expr | None], facts: Facts, *, ext
     values = [value for value, _, _ in cases]
     if len(cases) == 1:
         return None if values[0] is None else facts.pinned(values[0])
-    if extremal and _always_least(cases):
-        return facts.least(values)
+    rivals = [value for value, _, known in cases if known._pins == facts._pins]
+    if extremal and all(_is_least(case, rivals) for case in cases):
+        return facts.least(rivals)
     while cases and cases[-1][0] is None:
         cases.pop()
     rows: list[tuple[sympy.Expr, Boolean]] = []
@@ -290,12 +291,13 @@ def _covers(formula: sympy.Expr | None, case: Case) -> bool:
     return gap == 0 or (sympy.count_ops(gap) < 200 and sympy.expand(gap) == 0)
 
 
-def _always_least(cases: list[Case]) -> bool:
-    """Whether each case's value is proved to be, in that case, the least of them all."""
-    values: list[Any] = [value for value, _, _ in cases]
-    if any(value is None or value.has(sympy.oo, sympy.Limit) for value in values):
+def _is_least(case: Case, rivals: list[Any]) -> bool:
+    """Whether a case's value is proved to be, in that case, the least of some rivals."""
+    value: Any = case[0]
+    if any(x is None or x.has(sympy.oo, sympy.Limit) for x in (value, *rivals)):
         return False
-    return all(case[2].holds(sympy.And(*(value <= v for v in values))) for value, case in zip(values, cases))
+    is_one = sympy.Or(*(sympy.Eq(value, rival) for rival in rivals))
+    return bool(case[2].holds(sympy.And(is_one, *(value <= rival for rival in rivals))))
 
 
 def _needed(conditions: tuple[Boolean, ...], facts: Facts) -> Boolean:

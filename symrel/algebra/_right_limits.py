@@ -4,10 +4,13 @@ import sympy
 from sympy import Expr
 
 from symrel.algebra._asymptotics import limit_at_infinity
-from symrel.algebra._elementary import attempt, monomial, substitute
+from symrel.algebra._confirmed_limits import confirmed_limit
+from symrel.algebra._elementary import substitute
 from symrel.algebra._facts import Facts
 
 __all__ = ["right_limit"]
+
+_LARGE = sympy.Dummy("large", positive=True)
 
 
 def right_limit(expression: Expr, x: sympy.Symbol, point: Expr, facts: Facts) -> Expr:
@@ -25,23 +28,8 @@ def right_limit(expression: Expr, x: sympy.Symbol, point: Expr, facts: Facts) ->
         if not value.has(sympy.nan, sympy.zoo):
             return value
     if not expression.has(sympy.core.function.AppliedUndef, sympy.Integral):
-        large = sympy.Dummy("large", positive=True)
-        found = limit_at_infinity(expression.xreplace({x: point + 1 / large}), large, facts)
-        if found is None:
-            found = attempt(lambda: _by_sympy(expression, x, point, facts))
-        if found is not None and not found.has(sympy.nan, sympy.zoo, sympy.Limit, sympy.AccumBounds):
+        reflected = expression.xreplace({x: point + 1 / _LARGE})
+        found = limit_at_infinity(reflected, _LARGE, facts)
+        if found is not None or (found := confirmed_limit(reflected, _LARGE)) is not None:
             return found
     return sympy.Limit(expression, x, point, "+")
-
-
-def _by_sympy(expression: Expr, x: sympy.Symbol, point: Expr, facts: Facts) -> Expr | None:
-    if expression.free_symbols <= {x} and point.is_number:
-        return sympy.limit(expression, x, point, "+")  # with no parameters, SymPy has nothing to guess
-    if any(p.base.has(x) and not p.exp.is_number for p in expression.atoms(sympy.Pow)):
-        return None
-    h = sympy.Dummy("h", positive=True)
-    leading = facts.rewrite(expression.xreplace({x: point + h}), lambda e: e.as_leading_term(h))
-    form = monomial(leading, h, facts)
-    if form is None or not facts.holds(form[0] > 0):
-        return None
-    return sympy.S.Zero if form[1] > 0 else sympy.oo if form[1] < 0 else form[0]

@@ -104,7 +104,9 @@ class Archimedean(Copula):
         plain = self._assumed.rewrite(self._generator, lambda phi: phi.xreplace({_U: 0}))
 
         def cut_off(facts: Facts) -> Expr:
-            is_clear = not plain.has(sympy.nan) and all(power.base != 0 for power in plain.atoms(sympy.Pow))
+            is_clear = not plain.has(sympy.nan) and all(
+                p.base not in (0, sympy.zoo, sympy.oo) for p in plain.atoms(sympy.Pow)
+            )
             end = plain if is_clear else right_limit(self._generator, _U, sympy.S.Zero, facts)
             if end.has(sympy.Limit):
                 raise ModelError(

@@ -46,6 +46,8 @@ def test_limit_and_mean(formula, hazard, mean):
         (exp(-a * (exp(b * t) - 1)), oo),
         (1 - (1 - exp(-b * t)) ** a, b),
         (1 / sympy.cosh(a * t), a),
+        (1 - sympy.tanh(t), 2),
+        (1 - (exp(t) - exp(-t)) / (exp(t) + exp(-t)), 2),
         (exp(a * (1 - sqrt(1 + t**2))), a),
         (1 - exp(-(t**-a)), 0),
     ],
@@ -61,6 +63,11 @@ def test_values_of_a_parameter_that_change_the_formula():
     assert pair.mean().subs(b, a) == a == pair.mean(given=[sympy.Eq(a, b)])
     assert sr.from_survival(a + (1 - a) * exp(-t), t).mean() == Piecewise((oo, sympy.Ne(a, 0)), (1, True))
     assert sr.from_survival(Piecewise((1, 3 * t < 1), (0, True)), t).variance(digits=10).is_zero
+
+
+def test_a_limit_that_sympy_gets_wrong_is_not_trusted():
+    law = sr.from_survival((1 - sympy.erf(log(t) / sqrt(2))) / 2, t)
+    assert law.mean() != oo and numeric.close(law.mean(digits=15), numeric.number(exp(Rational(1, 2))))
 
 
 def test_logarithms_decide_a_borderline_mean():

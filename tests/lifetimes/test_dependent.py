@@ -8,7 +8,7 @@ import numeric
 import oracle
 import pytest
 import sympy
-from sympy import Max, Min, Piecewise, exp, oo
+from sympy import Max, Min, Piecewise, Rational, exp, oo
 
 import symrel as sr
 
@@ -180,6 +180,27 @@ def test_kinks_of_a_copula_that_reaches_zero():
     assert sr.lifetime(sr.series(2), uniform, survival_copula=sr.Clayton(theta=-0.5)).mean() == Rational(
         7, 24
     )
+
+
+def test_a_generator_that_is_strict_for_one_sign_only():
+    k = sympy.Symbol("k", real=True)
+    formula = sr.lifetime(sr.series(2), ONE, survival_copula=sr.from_generator((u**-k - 1) / k, u)).survival(
+        t
+    )
+    for theta in (Rational(-1, 2), 2):
+        named = sr.lifetime(sr.series(2), ONE, survival_copula=sr.Clayton(theta=theta))
+        assert all(numeric.close(formula.subs({k: theta, t: s}), named.survival(s, 20)) for s in (1, 5))
+
+
+def test_quantiles_past_the_end_of_one_support():
+    laws = [sr.Uniform(low=0, high=1), sr.Uniform(low=0, high=2)]
+    for copula in (sr.Clayton(theta=a), sr.Gumbel(theta=2)):
+        assert sr.lifetime(sr.parallel(2), laws, survival_copula=copula).quantile(0.9) == Rational(9, 5)
+
+
+def test_floats_in_a_diagonal_mean_their_spelling():
+    T = sr.lifetime(sr.series(2), sr.exchangeable(lambda j, s: exp(-s * j**0.5)))
+    assert T.mean() == 1 / sympy.sqrt(2)
 
 
 def test_a_generator_with_no_inverse_formula():

@@ -108,9 +108,16 @@ def test_two_gamma_laws():
 
 def test_no_mass_of_the_stress_is_lost():
     strength = sr.Weibull(shape=1.5, scale=1)
-    with pytest.raises(sr.SymrelError, match="too narrow"):
-        spike = sympy.erfc((sympy.log(y) - Rational(3, 10)) * 1000) / 4
-        sr.stress_strength(strength, sr.from_survival(exp(-y) / 2 + spike, y), digits=10)
+    spike = sympy.erfc((sympy.log(y) - 20) * 10) / 4
+    found = sr.stress_strength(
+        sr.LogNormal(mu=20, sigma=1), sr.from_survival(exp(-y) / 2 + spike, y), digits=6
+    )
+    assert str(found) == "0.750000"
+    narrow = sr.stress_strength(strength, sr.LogNormal(mu=0, sigma=1e-6), digits=8)
+    assert numeric.close(narrow, mpmath.exp(-1), 7)
+    bounded = sr.from_survival(sympy.Piecewise((exp(-y / (1 - y)), y < 1), (0, True)), y)
+    reference = 1 - mpmath.quad(lambda s: mpmath.exp(-s - s / (1 - s)), [0, 1])
+    assert numeric.close(sr.stress_strength(sr.Exponential(rate=1), bounded, digits=10), reference, 9)
     with pytest.raises(sr.ModelError, match="may jump"):
         sr.stress_strength(
             strength, sr.from_survival(sympy.Piecewise((1, y + exp(y) + exp(2 * y) < 9), (0, True)), y)
