@@ -1,6 +1,6 @@
 """Sizes that may be symbols, and what the caller has said about them."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from functools import cache
 from typing import Any
 
@@ -12,7 +12,7 @@ from symrel._limits import check_limit
 from symrel.algebra._facts import Facts
 from symrel.families._recurrence import unused_name
 
-__all__ = ["Known", "knowledge", "size", "total"]
+__all__ = ["Known", "compares", "knowledge", "size", "total"]
 
 Known = Callable[[Any], bool]
 """Says whether a relation is certain to hold."""
@@ -34,6 +34,14 @@ def knowledge(given: Any, *ranges: Any) -> Known:
     """Return the test of what follows from the caller's relations and the valid ranges."""
     facts = Facts(ranges).given(given)
     return lambda relation: facts.holds(relation) is True
+
+
+def compares(given: Any, a: sympy.Expr, b: sympy.Expr) -> bool:
+    """Return whether one of the caller's relations is between a and b, up to rearrangement."""
+    stated = sympy.Tuple(*(given if isinstance(given, Iterable) else [given]))
+    gaps = (r.lhs - r.rhs for r in stated.atoms(sympy.core.relational.Relational))
+    wanted = (a - b).as_content_primitive()[1]
+    return any(gap.as_content_primitive()[1] in (wanted, -wanted) for gap in gaps)
 
 
 @cache

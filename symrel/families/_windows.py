@@ -18,7 +18,7 @@ from symrel.families._family import Family
 from symrel.families._known import Anywhere, InCircle, InLine, Marks
 from symrel.families._rates import sum_of_rates
 from symrel.families._series import P, Q
-from symrel.families._sizes import Known, knowledge, size
+from symrel.families._sizes import Known, compares, knowledge, size
 from symrel.families._transfer import Transfer
 from symrel.structures import _standard
 from symrel.structures._gates import at_least
@@ -102,11 +102,10 @@ class _Counting(Family):
 
     def _known(self, n: sympy.Expr, given: Any) -> Known:
         """As in the papers, "2k >= n" is said of systems with k <= n."""
+        given = list(given) if isinstance(given, Iterator) else given
         k, known = self._k, self._assuming(given, n >= 0)
-        asks_for_short = self._m == k and known(n <= 2 * k) and not known(n <= k)
-        return (
-            self._assuming(given, n >= k) if asks_for_short and not self._assuming(())(n <= 2 * k) else known
-        )
+        asks_for_short = self._m == k and compares(given, 2 * k, n) and known(n <= 2 * k)
+        return self._assuming(given, n >= k) if asks_for_short and not known(n <= k) else known
 
     def _known_to_fail(self, n: sympy.Expr, given: Any) -> Known:
         """Return what is known of a system large enough both to work and to fail."""

@@ -166,3 +166,9 @@ def test_a_formula_for_the_rates_is_proved_not_to_rise():
         runs.limiting_hazard(lambda i: (i - 20) ** 2, n, given=[n <= 20]).subs(n, 4).doit() == 18**2 + 16**2
     )
     assert runs.limiting_hazard(lambda i: 2**-i, n).subs(n, 4).doit() == sympy.Rational(5, 16)
+
+
+def test_only_the_papers_own_hypothesis_implies_that_k_is_at_most_n():
+    p, k = sympy.symbols("p k")
+    assert families.consecutive(k, kind="G").reliability(p, 5, given=[k >= 3]).subs(k, 7).doit() == 0
+    assert families.consecutive(3, kind="G").reliability(p, n, given=[n <= 4]).subs(n, 2) == 0
