@@ -3,8 +3,9 @@
 from collections.abc import Callable
 from functools import lru_cache
 
+import flint
 import sympy
-from flint import acb, acb_poly, arb, fmpq
+from flint import acb, acb_poly, arb, arb_poly, fmpq, fmpq_poly
 from sympy import oo
 
 from symrel.algebra._elementary import linear
@@ -12,11 +13,16 @@ from symrel.algebra._elementary import linear
 __all__ = ["integral_ball", "rational_integrand", "rationalised"]
 
 _X = sympy.Dummy("x", dummy_index=2)
+_HIGHEST_DEGREE = 200
+"""Finding the poles is one native call, which no time limit can stop."""
+
+Integrand = tuple[tuple[fmpq, ...], ...]
+"""The coefficients above and below, the constant first."""
 
 
 @lru_cache(maxsize=64)
-def rational_integrand(integral: sympy.Integral) -> tuple[list[fmpq], ...] | None:
-    """Return the coefficients above and below, if a rational function is integrated between finite limits."""
+def rational_integrand(integral: sympy.Integral) -> Integrand | None:
+    """Return the integrand, if a rational function is integrated between finite limits."""
     (x, *ends), *more = integral.limits
     f = integral.function
     plain = all(
@@ -25,15 +31,44 @@ def rational_integrand(integral: sympy.Integral) -> tuple[list[fmpq], ...] | Non
     )
     if more or len(ends) != 2 or {oo, -oo} & set(ends) or not plain:
         return None
-    return tuple(
-        [fmpq(c.p, c.q) for c in sympy.Poly(side, x).all_coeffs()[::-1]] for side in f.as_numer_denom()
-    )
+    above, below = (sympy.Poly(side, x) for side in f.as_numer_denom())
+    if below.degree() > _HIGHEST_DEGREE:
+        return None
+    return tuple(tuple(fmpq(c.p, c.q) for c in side.all_coeffs()[::-1]) for side in (above, below))
 
 
-def integral_ball(integrand: tuple[list[fmpq], ...], low: arb, high: arb) -> arb:
-    """Return a ball around the integral, by FLINT's quadrature with proved bounds."""
-    above, below = map(acb_poly, integrand)
-    return acb.integral(lambda x, _: above(x) / below(x), low, high, eval_limit=4000).real
+@lru_cache(maxsize=64)
+def _partial_fractions(integrand: Integrand, bits: int) -> tuple[fmpq_poly, list[tuple[acb, int, acb]]]:
+    """Return the polynomial part, and (z, j, c) for each term c / (x - z)^j, to a number of bits."""
+    above, below = (fmpq_poly(list(side)) for side in integrand)
+    whole, rest = divmod(above, below)
+    terms = []
+    with flint.ctx.workprec(bits):
+        for z, order in below.complex_roots():
+            top, bottom = (acb_poly(side)(acb_poly([z, 1])) for side in (rest, below))
+            laurent: list[acb] = []
+            for i in range(order):  # divide the two Taylor series, of which the lower begins at `order`
+                known = sum((c * bottom[order + i - j] for j, c in enumerate(laurent)), acb(0))
+                laurent.append((top[i] - known) / bottom[order])
+            terms += [(z, order - i, c) for i, c in enumerate(laurent)]
+    return whole, terms
+
+
+def integral_ball(integrand: Integrand, low: arb, high: arb) -> arb:
+    """Return a ball around the integral, or NaN if a pole may lie in the way.
+
+    >>> integral_ball(((fmpq(4),), (fmpq(1), fmpq(0), fmpq(1))), arb(0), arb(1)).overlaps(arb.pi())
+    True
+    """
+    whole, terms = _partial_fractions(integrand, flint.ctx.prec + 2 * len(integrand[1]))
+    primitive = arb_poly(whole.integral())
+    total = acb(primitive(high) - primitive(low))
+    for z, j, c in terms:
+        a, b = low - z, high - z
+        if z.imag.contains(0) and not (b / a).real > 0:
+            return arb.nan()
+        total += c * ((b / a).log() if j == 1 else (b ** (1 - j) - a ** (1 - j)) / (1 - j))
+    return total.real
 
 
 def rationalised(integral: sympy.Integral, is_positive: Callable[[sympy.Expr], bool]) -> sympy.Expr:

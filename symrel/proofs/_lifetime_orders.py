@@ -162,9 +162,10 @@ class LifetimeOrder(AboutLifetimes):
 
     def _crossings(self) -> Route:
         """The derivative of R_B (m_B - m_A) has the sign of r_B - r_A, which locates its minima."""
-        line, span = self.timeline, self.timeline.spans[0]
+        line = self.timeline
         crossings, profile = HasSigns.found(self.changed(order="hr"), "the slope of $R_B / R_A$")
-        if span.end != oo or any(line.first(i) != 1 or line.area(i, span) == oo for i in (0, 1)):
+        has_atoms = not all(step.question.settle(False).holds for step in line.continuity())
+        if has_atoms or any(line.area(i, line.spans[-1]) == oo for i in (0, 1)):
             raise Obstacle
         premises = []
         for point, sign in zip([None, *profile.points], profile.signs):
@@ -172,15 +173,15 @@ class LifetimeOrder(AboutLifetimes):
                 premises += line.at(ZERO, line.mean(1) - line.mean(0), ">=", "$m_B - m_A$")
             elif sign < 0 and point is not None:
                 time = point.exact()
-                premises += line.at(
-                    time, self._mrl_gap(span).xreplace({line.t: time}), ">=", "$R_A R_B (m_B - m_A)$"
-                )
+                gap = self._mrl_gap(line.span_from(time)).xreplace({line.t: time})
+                premises += line.at(time, gap, ">=", "$R_A R_B (m_B - m_A)$")
         words = say(
             "Call the lifetimes $A$ and $B$. The function $R_B (m_B - m_A)$ rises just where $R_B / R_A$ "
             "falls, and is non-negative once that ratio falls no more. So it is enough to look where each "
             "fall begins."
         )
-        return Route(words, [premise._replace(start=None) for premise in premises], provisos=[crossings])
+        minima = [premise._replace(start=None) for premise in premises]
+        return Route(words, minima, provisos=[crossings])
 
 
 @dataclass(frozen=True)

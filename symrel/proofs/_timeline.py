@@ -114,6 +114,15 @@ class Timeline:
                 spans.append(Span(start, end, formulas))
         return spans
 
+    def span_from(self, time: sympy.Expr) -> Span:
+        """Return the span that holds the moments just after a time."""
+        for span in self.spans[:-1]:
+            if (signs := self.region.signs(span.end - time)) == {1}:
+                return span
+            if 1 in signs:
+                raise Obstacle
+        return self.spans[-1]
+
     def _in_time(self, formula: sympy.Expr) -> sympy.Expr:
         return formula.subs(TIME, self.t)
 

@@ -81,3 +81,13 @@ def test_the_turns_of_the_hazard_rate_settle_other_classes():
 def test_a_root_that_is_never_real_proves_nothing():
     n = sympy.Symbol("n", integer=True)
     assert sr.prove(n**2 * sympy.sqrt(1 - x) >= sympy.exp(-2 * x), given=[n > 0, x > 1]).holds is None
+
+
+def test_mean_residual_lives_with_a_break_and_an_integral_are_compared():
+    laws = [sr.Pareto(shape=2, scale=1), sr.Pareto(shape=4, scale=2)]
+    joined = sr.lifetime(sr.series(2), laws, copula=sr.AliMikhailHaq(theta=0.5))
+    apart = sr.lifetime(sr.series(2), sr.Pareto(shape=3, scale=2))
+    verdict = sr.prove_order(joined, apart, "mrl")
+    assert not checked(verdict)
+    time = verdict.witness["t"]
+    assert joined.mean_residual_life(time, digits=6) > apart.mean_residual_life(time, digits=6)
