@@ -9,6 +9,7 @@ from itertools import product
 from typing import Any
 
 import sympy
+from harness import print_table, verdict
 
 import symrel as sr
 from symrel import families
@@ -64,9 +65,11 @@ def main() -> int:
         ("refusing 15-within-30", refusal(within(15, 30, kind="F")), 1),
         ("refusing a strip of width 12", refusal(strip(12)), 1),
     ]
-    for name, seconds, target in rows:
-        print(f"{name:50} {seconds:7.3f} s  (target {target} s){'  MISSED' * (seconds > target)}")
-    return int(any(seconds > target for _, seconds, target in rows))
+    table = [
+        [name, f"{seconds:.2g} s", f"{target} s", verdict(True, seconds < target)]
+        for name, seconds, target in rows
+    ]
+    return int(not print_table(["Work", "Measured", "Target", "Verdict"], table))
 
 
 if __name__ == "__main__":

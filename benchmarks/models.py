@@ -5,23 +5,20 @@ each with an ``expected.json``. Without it, only the growth is measured.
 """
 
 import json
-import resource
+import math
 import sys
 import tempfile
-import time
-from collections.abc import Callable
-from concurrent.futures import ProcessPoolExecutor
-from multiprocessing import get_context
+from collections.abc import Callable, Iterator
 from pathlib import Path
-from typing import Any
+
+from harness import PUBLIC_DATA, measure, print_table, verdict
 
 import symrel as sr
 
-PUBLIC = Path(__file__).resolve().parents[2] / "shared" / "outside"
-SECONDS, GIGABYTES = 15, 2
-REFUSAL_SECONDS, REFUSAL_GIGABYTES = 20, 4
+SECONDS, MEGABYTES = 15, 2000
+REFUSAL_SECONDS, REFUSAL_MEGABYTES = 20, 4000
 SIZES = (2_000, 20_000)
-GROWTH = 25  # 10 is linear, 100 quadratic, and Python's garbage collector adds its share
+GROWTH = 20
 
 
 def lines(n: int, line: str) -> str:
@@ -47,65 +44,62 @@ FILES: dict[str, Callable[[int], str]] = {
 }
 
 
-def solve(path: Path) -> tuple[Any, float, float]:
-    """Return the answer for a file, with the CPU seconds and the gigabytes that this process took."""
-    answer: Any
+def solve_tree(path: str) -> list[float] | None:
+    """Return the top probability and the number of minimal cut sets, or None if the tree is refused."""
     try:
         model = sr.read(path)
-        if path.suffix == ".xml":
-            answer = float(str(model.unreliability(digits=6))), model.system.minimal_cut_sets().count()
-        else:
-            answer = model.system.reliability(0.9, digits=6)
+        return [float(str(model.unreliability(digits=6))), model.system.minimal_cut_sets().count()]
     except sr.TooLarge:
-        answer = "TooLarge"
-    usage = resource.getrusage(resource.RUSAGE_SELF)
-    return answer, usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 2**20
+        return None
 
 
-def public_models(folder: Path) -> bool:
-    """Solve each model in a process of its own, and return whether all met their targets."""
-    trees = json.loads((folder / "aralia" / "expected.json").read_text())["trees"]
-    cases: dict[Path, Any] = {
-        folder / "aralia" / f"{name}.xml": (tree["top_probability"], tree["minimal_cut_sets"])
-        for name, tree in trees.items()
-        if tree["coherent"]
-    }
-    cases[folder / "networks" / "zoo" / "Kdl.graphml"] = (None, None)
-    passed = True
-    with ProcessPoolExecutor(1, get_context("spawn"), max_tasks_per_child=1) as pool:
-        for (path, known), (answer, seconds, size) in zip(cases.items(), pool.map(solve, cases)):
-            most = (REFUSAL_SECONDS, REFUSAL_GIGABYTES) if None in known else (SECONDS, GIGABYTES)
-            right = None in known or answer == known
-            verdict = "WRONG" if not right else "ok" if seconds < most[0] and size < most[1] else "MISSED"
-            print(
-                f"{path.stem:10} {answer!s:32} {seconds:5.1f} s of {most[0]}",
-                f"{size:4.2f} GB of {most[1]}  {verdict}",
+def solve_network(path: str) -> Callable[[], bool]:
+    system = sr.read(path).system
+    value = system.reliability(0.9, digits=12)
+    return lambda: math.isclose(value, system.reliability(0.9))
+
+
+def count_components(path: str) -> int:
+    return len(sr.read(path).system.components)
+
+
+def public_models(folder: Path) -> Iterator[list[str]]:
+    """A tree with no known answer may be refused."""
+    aralia, zoo = folder / "aralia", folder / "networks" / "zoo"
+    for name, tree in json.loads((aralia / "expected.json").read_text())["trees"].items():
+        if tree["coherent"]:
+            known = [tree["top_probability"], tree["minimal_cut_sets"]]
+            answer, seconds, size = measure(
+                solve_tree, str(aralia / f"{name}.xml"), str(aralia / "chinese.xml")
             )
-            passed &= verdict == "ok"
-    return passed
+            most = (SECONDS, MEGABYTES) if answer else (REFUSAL_SECONDS, REFUSAL_MEGABYTES)
+            outcome = verdict(None in known or answer == known, seconds < most[0] and size < most[1])
+            yield [name, str(answer or "TooLarge"), f"{seconds:.2g} s, {size:.0f} MB", outcome]
+    right, seconds, size = measure(solve_network, str(zoo / "Kdl.graphml"), str(zoo / "Abilene.graphml"))
+    outcome = verdict(right, seconds < SECONDS and size < MEGABYTES)
+    yield ["Kdl", "All-terminal, 12 digits", f"{seconds:.2g} s, {size:.0f} MB", outcome]
 
 
-def growth() -> bool:
-    """Read files of two sizes, and return whether the time grew about as the size did."""
-    passed = True
+def growth() -> Iterator[list[str]]:
     with tempfile.TemporaryDirectory() as folder:
         for name, text in FILES.items():
-            path, seconds = Path(folder, name), []
-            for n in (10, *SIZES):
+            paths = {n: Path(folder, f"{n}-{name}") for n in (10, *SIZES)}
+            for n, path in paths.items():
                 path.write_text(text(n))
-                start = time.process_time()
-                assert len(sr.read(path).system.components) in (n, n + 1)
-                seconds.append(time.process_time() - start)
-            _, small, large = seconds
-            print(
-                f"{name:12} {small:5.2f} s for {SIZES[0]:,}, {large:5.2f} s for {SIZES[1]:,}:",
-                f"{large / small:.0f} times, of {GROWTH}",
-            )
-            passed &= large < GROWTH * small
-    return passed
+            small, large = runs = [
+                measure(count_components, str(paths[n]), str(paths[10]), repeats=2) for n in SIZES
+            ]
+            ratio = large.seconds / small.seconds
+            right = all(run.answer in (n, n + 1) for run, n in zip(runs, SIZES))
+            costs = [f"{run.seconds:.2g} s, {run.megabytes:.0f} MB" for run in runs]
+            yield [name, *costs, f"{ratio:.0f}", str(GROWTH), verdict(right, ratio <= GROWTH)]
 
 
 if __name__ == "__main__":
-    source = Path(sys.argv[1]) if sys.argv[1:] else PUBLIC
-    results = [public_models(source)] if source.exists() else []
-    sys.exit(not all([*results, growth()]))
+    source = Path(sys.argv[1]) if sys.argv[1:] else PUBLIC_DATA
+    solved = not source.exists() or print_table(["Model", "Answer", "Cost", "Verdict"], public_models(source))
+    print()
+    grows = print_table(
+        ["File", *(f"{n:,} components" for n in SIZES), "Ratio", "Target", "Verdict"], growth()
+    )
+    sys.exit(not (solved and grows))

@@ -22,7 +22,7 @@ _WITHOUT_DIAGRAM = "estimate with simulate_signature, use sr.bounds"
 LIMITS = {
     "components": Limit(1_000_000, "components"),
     "nodes": Limit(40_000_000, "diagram nodes", _WITHOUT_DIAGRAM),
-    "working_nodes": Limit(10_000_000, "nodes of intermediate results", _WITHOUT_DIAGRAM),
+    "working_nodes": Limit(7_000_000, "nodes of intermediate results", _WITHOUT_DIAGRAM),
     "states": Limit(4_000_000, "states", _WITHOUT_DIAGRAM),
     "table_bits": Limit(2**33, "bits of exact counts", "ask for numbers with digits=, use fewer types"),
     "terms": Limit(100_000, "terms", "ask for numbers with digits=, share symbols between components"),

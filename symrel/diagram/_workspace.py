@@ -38,13 +38,15 @@ class Workspace:
         from oxidd.zbdd import ZBDDManager
 
         self.order, self.capacity = order, capacity + 3 * len(order)
+        # A small cache is quick to set up. A large job needs more, or it repeats its own work.
+        cache = capacity // 8 if capacity < 2 * _FIRST_HEAT_NODES else capacity // 2
         # OxiDD reserves 1 GB of stack for a worker, which is idle here: operations run in the calling thread.
         with _settings:
             before = os.environ.get("OXIDD_STACK_SIZE")
             try:
                 os.environ["OXIDD_STACK_SIZE"] = str(1 << 20)
                 kind: Any = ZBDDManager if zero_suppressed else BDDManager
-                self.manager: Any = kind(self.capacity * 9 // 8 + 100, max(capacity // 8, 256), 1)
+                self.manager: Any = kind(self.capacity * 9 // 8 + 100, max(cache, 256), 1)
             finally:
                 if before is None:
                     os.environ.pop("OXIDD_STACK_SIZE", None)
