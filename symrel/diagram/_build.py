@@ -61,14 +61,21 @@ def build(
 def reduce(levels: list[Level], root: int, final_states: int = 2) -> Diagram:
     """Merge the nodes that stand for the same function, emptying `levels` on the way.
 
-    Every final state but the first, `FALSE`, accepts.
+    Every final state but the first, `FALSE`, accepts. Once a repeated level merges its own nodes
+    just as those below it were merged, so will its other copies.
     """
     merged: Any = [FALSE] + [TRUE] * (final_states - 1)
-    reduced = []
+    reduced: list[Level] = []
+    settled = None
     for _ in progress(range(len(levels)), "reducing the diagram"):
-        level = levels.pop()
-        level, merged = (_merge if len(level.low) < 8 * WIDE else _merge_wide)(level, merged)
-        reduced.append(level)
+        level, below = levels.pop(), merged
+        if settled and level.low is settled.low and level.high is settled.high:
+            reduced.append(reduced[-1]._replace(variable=level.variable))
+            continue
+        result, merged = (_merge if len(level.low) < 8 * WIDE else _merge_wide)(level, below)
+        repeats = bool(levels) and levels[-1].low is level.low
+        settled = level if repeats and list(merged) == list(below) else None
+        reduced.append(result)
     return Diagram(tuple(reversed(reduced)), int(merged[root]))
 
 

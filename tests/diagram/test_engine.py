@@ -104,3 +104,22 @@ def test_expanded_formulas_are_in_sympys_own_form(data):
 
     assert rebuilt(result) == result
     assert abs((result - expression).evalf(30, subs={x: 3, y: 5, t: sympy.Rational(1, 7)})) < 1e-15
+
+
+@given(
+    st.lists(st.sampled_from([0, 1, 2, 3, 0, 1, 2, 3, UP, DOWN]), min_size=8, max_size=8), st.integers(0, 4)
+)
+def test_repeating_a_level_gives_the_same_diagram(moves, rejected):
+    n = 24
+
+    def step(state, level, value):
+        return DOWN if level == n - 1 and state == rejected else moves[2 * state + value]
+
+    repeated, plain = build(range(n), 0, step, steady=n - 1), build(range(n), 0, step)
+    assert repeated.size == plain.size
+    for row in random.Random(0).choices(range(2**n), k=30):
+        node, state = repeated.root, 0
+        for i, level in enumerate(repeated.levels):
+            node = (level.low, level.high)[row >> i & 1][node]
+            state = state if state in (UP, DOWN) else step(state, i, row >> i & 1)
+        assert node == (state is not DOWN)
