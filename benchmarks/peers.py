@@ -92,6 +92,25 @@ def repyability_number(n: int) -> float:
     return float(Network(links, (0, 0), (n - 1, n - 1)).sf())
 
 
+def our_windows(size: list[int]) -> float:
+    import symrel as sr
+
+    n = size[-1]
+    chances = [Fraction(n + i, 3 * n) for i in range(n)]
+    return float(sr.consecutive_within(*size, kind="F").reliability(chances, digits=12))
+
+
+def relibmss_windows(size: list[int]) -> float:
+    """Its raw manager is several times faster than its expressions, and so is this order of the windows."""
+    import relibmss
+
+    k, m, n = size
+    manager = relibmss.BDD([str(i) for i in range(n)])
+    works = [manager.defvar(str(i)) for i in range(n)]
+    system = manager.And([manager.kofn(m - k + 1, works[i : i + m]) for i in range(n - m + 1)])
+    return float(system.prob({str(i): (n + i) / (3 * n) for i in range(n)}))
+
+
 def _at_a_point(formula: Any) -> Callable[[], float]:
     """Evaluate a survival function at t = 0.1, with the rate l7 set to 0.7, and so on."""
     return lambda: float(formula.subs({x: int(x.name[1:] or 1) / 10 for x in formula.free_symbols}))
@@ -170,7 +189,7 @@ class Contest(NamedTuple):
     size: Any
     warm_up: Any
     agree: Callable[[Any, Any], bool]
-    target: float
+    target: float | None
 
 
 def contests(aralia: Path) -> list[Contest]:
@@ -192,6 +211,15 @@ def contests(aralia: Path) -> list[Contest]:
         ),
         ("Closed-form survival, 3 x 3 grid, 12 rates", our_survival, fiabilipym_survival, 3, 2, _close, 0.02),
         (
+            "Reliability to 12 digits, 8-within-10-out-of-300:F, unequal",
+            our_windows,
+            relibmss_windows,
+            [8, 10, 300],
+            [8, 10, 30],
+            _close,
+            None,
+        ),
+        (
             f"Exact top probability, {len(trees)} Aralia trees",
             our_trees,
             scram_trees,
@@ -212,7 +240,7 @@ def results(chosen: list[Contest], python: str, repeats: int) -> Iterator[list[s
                 raise JobFailed("no trees; give --aralia")
             theirs = measure(their_job, size, warm_up, python=python)
         except JobFailed as error:
-            yield [work, peer, "", "", "", str(target), f"skipped: {error}"]
+            yield [work, peer, "", "", "", str(target or "none"), f"skipped: {error}"]
             continue
         if theirs.seconds < 5 and repeats > 1:
             again = measure(their_job, size, warm_up, python=python, repeats=repeats - 1)
@@ -225,8 +253,8 @@ def results(chosen: list[Contest], python: str, repeats: int) -> Iterator[list[s
             peer,
             *costs,
             f"{ratio:.2g}",
-            str(target),
-            verdict(agree(ours.answer, theirs.answer), ratio <= target),
+            str(target or "none"),
+            verdict(agree(ours.answer, theirs.answer), target is None or ratio <= target),
         ]
 
 
